@@ -1,0 +1,45 @@
+"""An energy-stable spectral element solver for the Serre equations of dispersive water waves.
+
+Examples
+--------
+>>> mesh = serre.Mesh.uniform(-5, 5, elements=16, degree=8)
+>>> model = serre.LinearSerre(mesh, depth=1.0, current=0.2, boundary="periodic")
+>>> run = model.solve(eta=lambda x: 0.2 * np.exp(-25 * x**2), times=[0, 1, 6])
+"""
+
+from . import _core, analysis, convergence, exact, plots, theory, waves
+from ._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
+from ._files import load
+from ._linear import LinearSerre
+from ._mesh import Mesh
+from ._nonlinear import Breaking, Serre
+from ._solution import Gauges, Solution, SolverError
+from ._sweep import sweep
+from ._tables import Table, read_table
+
+__version__: str = _core.VERSION
+
+__all__ = [
+    "Breaking",
+    "Characteristic",
+    "Dirichlet",
+    "Gauges",
+    "LinearSerre",
+    "Mesh",
+    "Open",
+    "Serre",
+    "Solution",
+    "SolverError",
+    "Sponge",
+    "Table",
+    "Wall",
+    "analysis",
+    "convergence",
+    "exact",
+    "load",
+    "plots",
+    "read_table",
+    "sweep",
+    "theory",
+    "waves",
+]

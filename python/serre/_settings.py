@@ -1,0 +1,111 @@
+"""The plain records that the Rust core reads. `src/bindings/settings.rs` has their twins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._checks import Array
+
+#: A wave at an end: η, u, u_x, u_t, the head gη + pressure, η_x and η_t.
+Row: TypeAlias = Sequence[float]
+STILL: Row = (0.0,) * 7
+
+
+class Harmonic(NamedTuple):
+    omega: float
+    cosine: Row
+    sine: Row
+
+
+class Sampled(NamedTuple):
+    start: float
+    interval: float
+    rows: Array
+
+
+class Soliton(NamedTuple):
+    amplitude: float
+    depth: float
+    gravity: float
+    decay: float
+    speed: float
+    current: float
+    offset: float
+
+
+class Function(NamedTuple):
+    function: Callable[[float], Row]
+
+
+Shape: TypeAlias = Harmonic | Sampled | Soliton | Function
+
+
+class Wave(NamedTuple):
+    shape: Shape | None = None
+    mean: Row = STILL
+    ramp: tuple[float, float] | None = None
+
+
+class End(NamedTuple):
+    """With neither `flux` nor `speed`, the end holds u at the wave's value."""
+
+    wave: Wave
+    flux: tuple[tuple[float, float, float], float, float] | None = None
+    speed: float | None = None
+
+
+class Linear(NamedTuple):
+    depth: float
+    current: float
+    dissipation: tuple[float, float]
+    paper: bool
+
+
+class Nonlinear(NamedTuple):
+    bed: Array
+    level: float
+    depth: float
+    beta: float
+    dispersion: bool
+    dissipation: float | None
+    manning: float
+    breaking: tuple[float, float, float] | None
+    source: Callable[[float], tuple[Array, Array]] | None
+
+
+class Settings(NamedTuple):
+    edges: Array
+    degree: int
+    lanes: int
+    gravity: float
+    physics: Linear | Nonlinear
+    ends: Sequence[End]
+    sponge: tuple[Array, Array] | None
+
+
+class Request(NamedTuple):
+    start: float
+    eta: Array
+    u: Array
+    shallow: NDArray[np.bool_]
+    times: Array
+    gauges: Array
+    gauge_times: Array
+    method: str | None
+    dt: float | None
+    tolerance: float
+    relaxation: bool
+    threads: int
+
+
+class Frames(NamedTuple):
+    """Rows for snapshots. `numbers` is mass, momentum, energy, run-up and shoreline."""
+
+    eta: Array
+    u: Array
+    numbers: Array
+    shallow: NDArray[np.bool_]

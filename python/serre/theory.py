@@ -1,0 +1,87 @@
+"""The paper's theory of well-posed boundary conditions for the linearized equations.
+
+The energy changes by Σ λⱼ wⱼ² at the right end, less the same sum at the left. The variables mix
+units, so everything here is tied to SI.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array
+
+__all__ = ["conditions", "dirichlet_coefficient", "eigenvalues", "variables"]
+
+
+def _rows(depth: float, current: float) -> Array:
+    """w4 and w5 as multiples of the flux F and of u."""
+    root = math.hypot(2 * depth**2, 3 * current)
+    upper, lower = (math.hypot(2 * depth**2, 3 * current + sign * root) for sign in (1, -1))
+    return np.array([[-6 / upper, (3 * current - root) / upper], [-6 / lower, (3 * current + root) / lower]])
+
+
+def eigenvalues(*, depth: float, current: float = 0.0, gravity: float = 9.81) -> Array:
+    """λ1 to λ5, for a depth in m, a current in m/s and gravity in m/s².
+
+    Examples
+    --------
+    >>> np.sign(serre.theory.eigenvalues(depth=2, current=0.3))
+    array([ 0., -1., -1., -1.,  1.])
+    """
+    h, u = _checks.positive("depth", depth), _checks.number("current", current)
+    g, root = _checks.positive("gravity", gravity), math.hypot(2 * h**2, 3 * u)
+    return np.array([0, -(h**3) * u / 6, -g * u / 2, -h * (3 * u + root) / 12, -h * (3 * u - root) / 12])
+
+
+def variables(
+    eta: ArrayLike,
+    u: ArrayLike,
+    u_x: ArrayLike,
+    u_xx: ArrayLike,
+    u_xt: ArrayLike,
+    *,
+    depth: float,
+    current: float = 0.0,
+    gravity: float = 9.81,
+) -> Array:
+    """w1 to w5 along the first axis, from the solution and its derivatives in SI units.
+
+    Examples
+    --------
+    >>> serre.theory.variables(0.1, 0, 0, 0, 0, depth=1).round(3)
+    array([ 0.   ,  0.   ,  0.1  , -2.081, -2.081])
+    """
+    depth, current = _checks.positive("depth", depth), _checks.number("current", current)
+    given = {"eta": eta, "u": u, "u_x": u_x, "u_xx": u_xx, "u_xt": u_xt}
+    h, v, v_x, v_xx, v_xt = np.broadcast_arrays(*(_checks.finite(*item) for item in given.items()))
+    flux = _checks.positive("gravity", gravity) * h + current * v - depth**2 / 3 * (current * v_xx + v_xt)
+    return np.array([v_xx, v_x, h, *(a * flux + b * v for a, b in _rows(depth, current))])
+
+
+def conditions(*, current: float) -> tuple[int, int]:
+    """How many conditions the left and the right end take, for a current in m/s.
+
+    Examples
+    --------
+    >>> serre.theory.conditions(current=0.2)
+    (3, 1)
+    """
+    current = _checks.number("current", current)
+    return (3 if current > 0 else 1, 3 if current < 0 else 1)
+
+
+def dirichlet_coefficient(*, depth: float, current: float = 0.0) -> tuple[float, float]:
+    """The c4, for the left and the right end, at which `Characteristic` just gives u.
+
+    Examples
+    --------
+    >>> serre.theory.dirichlet_coefficient(depth=2)
+    (1.0, 1.0)
+    """
+    depth, current = _checks.positive("depth", depth), _checks.number("current", current)
+    w4, w5 = _rows(depth, abs(current))[:, 0].tolist()
+    return (w4 / w5, w5 / w4) if current >= 0 else (w5 / w4, w4 / w5)

@@ -1,0 +1,262 @@
+"""Waves to start from, to let in at an end, or to compare with."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _series
+from ._checks import Array
+
+__all__ = ["Jonswap", "Record", "Regular", "Soliton", "Travelling"]
+
+
+def _ramp(ramp: float | None) -> float | None:
+    return None if ramp is None else _checks.non_negative("ramp", ramp)
+
+
+@dataclass(frozen=True)
+class Soliton:
+    """The exact solitary wave of `Serre` on a flat bed, with `beta=0`.
+
+    Parameters
+    ----------
+    amplitude, depth
+        The height of the crest and the still depth, in m.
+    position
+        Where the crest is at t = 0, in m.
+    direction
+        1 to move right, −1 to move left.
+    gravity
+        In m/s².
+
+    Examples
+    --------
+    >>> wave = serre.waves.Soliton(amplitude=0.2, depth=1, position=-10)
+    >>> float(wave.eta(-10 + 2 * wave.speed, t=2))
+    0.2
+    """
+
+    amplitude: float
+    depth: float
+    position: float = 0.0
+    direction: int = 1
+    _: KW_ONLY
+    gravity: float = 9.81
+
+    def __post_init__(self) -> None:
+        if _checks.number("direction", self.direction) not in (1, -1):
+            raise ValueError(f"direction must be 1 (right) or -1 (left), not {self.direction}")
+        _checks.assign(
+            self,
+            amplitude=_checks.positive("amplitude", self.amplitude),
+            depth=_checks.positive("depth", self.depth),
+            position=_checks.number("position", self.position),
+            direction=int(self.direction),
+            gravity=_checks.positive("gravity", self.gravity),
+        )
+
+    @property
+    def speed(self) -> float:
+        """√(g (depth + amplitude)), in m/s."""
+        return math.sqrt(self.gravity * (self.depth + self.amplitude))
+
+    @property
+    def _decay(self) -> float:
+        return math.sqrt(3 * self.amplitude / (self.depth + self.amplitude)) / (2 * self.depth)
+
+    def eta(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """The surface elevation in m, at x in m and t in s."""
+        crest = self.position + self.direction * self.speed * _checks.finite("t", t)
+        tail = np.exp(-2 * self._decay * np.abs(_checks.finite("x", x) - crest))
+        return self.amplitude * (4 * tail / (1 + tail) ** 2)
+
+    def u(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """The velocity in m/s, at x in m and t in s."""
+        eta = self.eta(x, t)
+        return self.direction * self.speed * eta / (self.depth + eta)
+
+
+@dataclass(frozen=True)
+class Travelling:
+    """The paper's exact wave of `LinearSerre`, with its constant parts:
+
+        η = H + (1 + sin k(x − ct)) / k,      u = U + (c − U) sin k(x − ct) / (kH)
+
+    Parameters
+    ----------
+    speed
+        c in m/s, within √(gH) of the current. It sets the wavenumber k.
+    depth, current, gravity
+        H in m, U in m/s and g in m/s², as in the model.
+
+    Examples
+    --------
+    >>> round(serre.waves.Travelling(speed=0.5, depth=1, gravity=9.8).wavelength, 4)
+    0.5869
+    """
+
+    speed: float
+    depth: float
+    _: KW_ONLY
+    current: float = 0.0
+    gravity: float = 9.81
+
+    def __post_init__(self) -> None:
+        _checks.assign(
+            self,
+            speed=_checks.number("speed", self.speed),
+            depth=_checks.positive("depth", self.depth),
+            current=_checks.number("current", self.current),
+            gravity=_checks.positive("gravity", self.gravity),
+        )
+        limit = math.sqrt(self.gravity * self.depth)
+        if not 1e-9 * limit < abs(self.speed - self.current) < (1 - 1e-12) * limit:
+            raise ValueError(
+                f"no wave has speed {self.speed:g} m/s here; it must differ from the current, "
+                f"{self.current:g} m/s, by more than 0 and less than √(gH) = {limit:.6g} m/s"
+            )
+
+    @property
+    def _wavenumber(self) -> float:
+        relative = self.speed - self.current
+        return math.sqrt(3 * (self.gravity * self.depth / relative**2 - 1)) / self.depth
+
+    @property
+    def wavelength(self) -> float:
+        """2π/k, in m."""
+        return 2 * math.pi / self._wavenumber
+
+    def _sine(self, x: ArrayLike, t: ArrayLike) -> Array:
+        phase = _checks.finite("x", x) - self.speed * _checks.finite("t", t)
+        return np.sin(self._wavenumber * phase) / self._wavenumber
+
+    def eta(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """The surface elevation in m, at x in m and t in s."""
+        return self.depth + 1 / self._wavenumber + self._sine(x, t)
+
+    def u(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """The velocity in m/s, at x in m and t in s."""
+        return self.current + (self.speed - self.current) / self.depth * self._sine(x, t)
+
+
+@dataclass(frozen=True)
+class Regular:
+    """A sine wave for `Open` to let in: η = amplitude · sin(2πt / period) at the end.
+
+    Parameters
+    ----------
+    amplitude
+        Half the wave height, in m.
+    period
+        In s.
+    ramp
+        The time in s over which the wave grows from rest at t = 0; by default three periods.
+
+    Examples
+    --------
+    >>> end = serre.Open(serre.waves.Regular(amplitude=0.02, period=2.86))
+    """
+
+    amplitude: float
+    period: float
+    _: KW_ONLY
+    ramp: float | None = None
+
+    def __post_init__(self) -> None:
+        _checks.assign(
+            self,
+            amplitude=_checks.non_negative("amplitude", self.amplitude),
+            period=_checks.positive("period", self.period),
+            ramp=_ramp(self.ramp),
+        )
+
+
+@dataclass(frozen=True)
+class Jonswap:
+    """Irregular waves with a JONSWAP spectrum, for `Open` to let in.
+
+    The frequencies run from 0.5 to 4 times the peak's. The sea repeats after 4096 periods.
+
+    Parameters
+    ----------
+    height
+        The significant height in m: four standard deviations of η.
+    period
+        The peak period, in s.
+    seed
+        Picks the phases; the same seed always gives the same sea.
+    gamma
+        The peak's enhancement.
+    ramp
+        The time in s over which the sea grows from rest at t = 0; by default three periods.
+
+    Examples
+    --------
+    >>> end = serre.Open(serre.waves.Jonswap(height=0.05, period=4, seed=1))
+    """
+
+    height: float
+    period: float
+    seed: int
+    _: KW_ONLY
+    gamma: float = 3.3
+    ramp: float | None = None
+
+    def __post_init__(self) -> None:
+        _checks.assign(
+            self,
+            height=_checks.non_negative("height", self.height),
+            period=_checks.positive("period", self.period),
+            seed=_checks.whole("seed", self.seed, 0),
+            gamma=_checks.positive("gamma", self.gamma, 1),
+            ramp=_ramp(self.ramp),
+        )
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Record:
+    """A measured surface elevation, for `Open` to let in. It must last as long as the run.
+
+    Parameters
+    ----------
+    t, eta
+        Times in s, and the incoming wave's elevation over still water in m. `t` alone may be a
+        table of both.
+    ramp
+        The time in s over which the wave grows from the record's start. By default three peak
+        periods, or less if the record itself starts from rest.
+
+    Examples
+    --------
+    >>> t = np.linspace(0, 60, 601)
+    >>> serre.waves.Record(t, 0.01 * np.sin(t))
+    Record(601 samples, t = 0 to 60 s)
+    """
+
+    t: Array
+    eta: Array
+    ramp: float | None
+
+    def __init__(self, t: Any, eta: ArrayLike | None = None, *, ramp: float | None = None) -> None:
+        if eta is None:
+            table = _series.columns("the record", t)
+            if table is None:
+                raise TypeError("a Record needs both t and eta, or a table of the two")
+        else:
+            pair = _checks.array("t", t), _checks.array("eta", eta)
+            if pair[0].ndim != 1 or pair[0].shape != pair[1].shape:
+                raise ValueError(
+                    f"t has shape {pair[0].shape} and eta {pair[1].shape}; "
+                    "give two flat lists of the same length"
+                )
+            table = np.column_stack(pair)
+        times, levels = _series.ordered("the record", table, t)
+        _checks.assign(self, t=_checks.increasing("t", times), eta=levels, ramp=_ramp(ramp))
+
+    def __repr__(self) -> str:
+        return f"Record({self.t.size} samples, t = {self.t[0]:g} to {self.t[-1]:g} s)"

@@ -1,0 +1,138 @@
+//! Everything that defines the nonlinear model's rates, laid out for the kernel.
+
+use std::sync::Arc;
+
+use super::ends::End;
+use crate::error::Result;
+use crate::mesh::Side;
+use crate::model::Shoreline;
+use crate::operators::{Buffer, Faces, Grid};
+use crate::waves::Incoming;
+
+/// A jump in the bed of more than this share of the depth is a step.
+const STEP: f64 = 1e-4;
+
+/// The eddy viscosity ν = mixing · h h_t, which comes on as h_t/√(gh) goes from `onset` to `full`.
+#[derive(Clone, Copy, Debug)]
+pub struct Breaking {
+    pub onset: f64,
+    pub full: f64,
+    pub mixing: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Physics {
+    pub gravity: f64,
+    /// The still level, and the greatest depth under it.
+    pub level: f64,
+    pub depth: f64,
+    pub beta: f64,
+    pub dispersion: bool,
+    /// The interface penalty α; `None` takes it from the flow.
+    pub dissipation: Option<f64>,
+    pub manning: f64,
+    pub breaking: Option<Breaking>,
+}
+
+impl Physics {
+    /// Σ A², Σ AB and Σ B² over the vertical velocities.
+    pub fn vertical(&self) -> [f64; 3] {
+        [1.0, 0.5, 1.0 / 3.0].map(|sum| sum + 0.5 * self.beta)
+    }
+}
+
+/// Fills a state-shaped array with the sources of depth and of velocity at a time.
+pub type Source = Arc<dyn Fn(f64, &Grid, &mut [f64]) -> Result<()> + Send + Sync>;
+
+/// A field that does not change, with its values beside each face.
+#[derive(Clone)]
+pub struct Fixed {
+    pub nodes: Buffer,
+    pub faces: Faces,
+}
+
+impl Fixed {
+    fn new(grid: &Grid, values: &[f64], idle: f64) -> Self {
+        let faces = Faces::new(&grid.mesh, |element, node| values[element * grid.size + node]);
+        Self { nodes: grid.field(values, idle), faces }
+    }
+}
+
+#[derive(Clone)]
+pub struct Problem {
+    pub(super) grid: Grid,
+    pub(super) physics: Physics,
+    /// Left and right, or none when periodic.
+    pub(super) ends: Vec<End>,
+    pub(super) held: [bool; 2],
+    pub(super) bed: Fixed,
+    /// b_x, unless it is zero everywhere.
+    pub(super) slope: Option<Fixed>,
+    /// 0 at nodes with no vertical velocity and 1 elsewhere, unless it is 1 everywhere.
+    pub(super) mask: Option<Fixed>,
+    /// The sponges' strength, and the current they keep.
+    pub(super) sponge: Option<[Buffer; 2]>,
+    pub(super) source: Option<Source>,
+    /// The highest bed.
+    pub(super) summit: Shoreline,
+}
+
+impl Problem {
+    pub fn new(grid: Grid, physics: Physics, bed: &[f64], ends: Vec<End>, sponge: Option<[&[f64]; 2]>, source: Option<Source>) -> Self {
+        let (size, at) = (grid.size, |element: usize, node: usize| bed[element * grid.size + node]);
+        let (mut slope, mut mask) = (vec![0.0; bed.len()], vec![f64::from(physics.dispersion); bed.len()]);
+        for element in 0..grid.elements() {
+            slope[element * size..][..size].copy_from_slice(&grid.slope(element, [false; 2], at)[..size]);
+            for side in Side::BOTH {
+                let Some(other) = grid.neighbour(element, side) else { continue };
+                // At a step b_x² grows without bound under refinement, and would act as a wall.
+                if (at(element, side.of(size)) - at(other, side.opposite().of(size))).abs() > STEP * physics.depth {
+                    mask[element * size + side.of(size)] = 0.0;
+                }
+            }
+        }
+        let top = (0..bed.len()).max_by(|&a, &b| bed[a].total_cmp(&bed[b])).unwrap_or(0);
+        Self {
+            held: [0, 1].map(|side| ends.get(side).is_some_and(End::holds_velocity)),
+            bed: Fixed::new(&grid, bed, -physics.depth),
+            slope: slope.iter().any(|&b_x| b_x != 0.0).then(|| Fixed::new(&grid, &slope, 0.0)),
+            mask: mask.contains(&0.0).then(|| Fixed::new(&grid, &mask, 0.0)),
+            sponge: sponge.map(|fields| fields.map(|values| grid.field(values, 0.0))),
+            summit: Shoreline { level: bed[top], place: grid.mesh.x(top / size, top % size) },
+            grid,
+            physics,
+            ends,
+            source,
+        }
+    }
+
+    /// The bed, its slope and the mask at a node.
+    #[inline]
+    pub(super) fn bottom(&self, element: usize, node: usize) -> [f64; 3] {
+        let slot = self.grid.slot(element, node);
+        let or = |field: &Option<Fixed>, default| field.as_ref().map_or(default, |field| field.nodes[slot]);
+        [self.bed.nodes[slot], or(&self.slope, 0.0), or(&self.mask, 1.0)]
+    }
+
+    pub(super) fn data(&self, t: f64) -> Result<[Incoming; 2]> {
+        let mut data = [Incoming::default(); 2];
+        for (data, end) in data.iter_mut().zip(&self.ends) {
+            *data = end.wave.at(t)?;
+        }
+        Ok(data)
+    }
+
+    /// Cuts an element off from its neighbours, and takes the vertical velocity from its nodes
+    /// and from the two beside them. T then no longer couples it to anything.
+    pub(super) fn isolate(&mut self, element: usize) {
+        let grid = &mut self.grid;
+        let mask = self.mask.get_or_insert_with(|| Fixed::new(grid, &vec![1.0; grid.mesh.nodes()], 0.0));
+        (0..grid.size).for_each(|node| mask.nodes[grid.slot(element, node)] = 0.0);
+        for side in Side::BOTH {
+            grid.cut(element, side);
+            if let Some(other) = grid.neighbour(element, side) {
+                mask.nodes[grid.slot(other, side.opposite().of(grid.size))] = 0.0;
+            }
+        }
+    }
+}

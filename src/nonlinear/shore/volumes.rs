@@ -1,0 +1,56 @@
+//! Finite volumes on an element's own nodes, with the quadrature weights as cell widths.
+
+use super::flux::{Flux, Water, flux};
+use crate::mesh::{MAX_NODES, Mesh};
+
+/// How far a limited slope may exceed the smaller one-sided slope. Under 2, so that a face value
+/// stays strictly between its neighbours.
+const STEEPNESS: f64 = 1.5;
+
+/// The slopes of h, η and u.
+pub type Slope = [f64; 3];
+
+pub fn slope(from: Water, to: Water, distance: f64) -> Slope {
+    [to.h - from.h, to.eta - from.eta, to.u - from.u].map(|change| change / distance)
+}
+
+fn limited(a: f64, b: f64) -> f64 {
+    if a * b <= 0.0 {
+        return 0.0;
+    }
+    (0.5 * (a + b).abs()).min(STEEPNESS * a.abs().min(b.abs())).copysign(a)
+}
+
+fn shifted(water: Water, slope: Slope, by: f64) -> Water {
+    Water { h: (water.h + by * slope[0]).max(0.0), eta: water.eta + by * slope[1], u: water.u + by * slope[2] }
+}
+
+/// Calls `found` with each node's (h_t, q_t). `outer` holds the fluxes at the element's two
+/// faces, on which its end nodes lie, and `beyond` the slopes just past them.
+pub fn rates(g: f64, mesh: &Mesh, element: usize, water: &[Water], outer: [Flux; 2], beyond: [Slope; 2], mut found: impl FnMut(usize, [f64; 2])) {
+    let (size, jacobian, nodes) = (water.len(), mesh.jacobian(element), &mesh.element.nodes);
+    let mut slopes = [beyond[0]; MAX_NODES + 1];
+    for i in 1..size {
+        slopes[i] = slope(water[i - 1], water[i], jacobian * (nodes[i] - nodes[i - 1]));
+    }
+    slopes[size] = beyond[1];
+
+    let (mut sides, mut edge) = ([[Water::default(); 2]; MAX_NODES], -1.0);
+    for i in 0..size {
+        let slope = [0, 1, 2].map(|k| limited(slopes[i][k], slopes[i + 1][k]));
+        let next = edge + mesh.element.weights[i];
+        sides[i] = [edge, next].map(|edge| shifted(water[i], slope, jacobian * (edge - nodes[i])));
+        edge = next;
+    }
+    (sides[0][0], sides[size - 1][1]) = (water[0], water[size - 1]);
+
+    let mut left = outer[0];
+    for i in 0..size {
+        let [near, far] = sides[i];
+        let right = if i + 1 < size { flux(g, far, sides[i + 1][0]) } else { outer[1] };
+        let pressure = 0.5 * g * (near.h + far.h) * (far.eta - near.eta);
+        let lift = 1.0 / mesh.weight(element, i);
+        found(i, [lift * (left.mass - right.mass), lift * (left.momentum[1] - right.momentum[0] - pressure)]);
+        left = right;
+    }
+}

@@ -1,0 +1,22 @@
+//! The discrete operators, applied with vector lanes running across elements.
+//!
+//! The elements are grouped into *blocks*, one element to a lane, and the blocks into *tiles*,
+//! the units of work for threads. A state holds, block after block, the nodes of its first
+//! field and then those of its second; each node is one vector.
+
+mod block;
+mod chain;
+mod folded;
+mod grid;
+mod inertia;
+mod lanes;
+mod subnormals;
+mod vectors;
+
+pub use block::{Block, Pair, Traces};
+pub use grid::{Faces, Grid};
+pub use inertia::{Cauchy, Inertia, Kinetic, Load, Segment};
+pub(crate) use lanes::vectorized;
+pub use lanes::{Buffer, Column, V};
+pub use subnormals::Subnormals;
+pub use vectors::Sum;

@@ -1,0 +1,187 @@
+//! Time stepping. The methods know the equations only as a `System`.
+
+mod explicit;
+mod gauss;
+mod pencil;
+mod relaxation;
+mod ssp;
+pub mod stability;
+mod tableaus;
+
+use std::ops::Range;
+
+pub use pencil::Pencil;
+
+use crate::error::{Error, Result};
+use crate::operators::{Buffer, Grid};
+
+/// The sizes against which errors and steps are judged.
+#[derive(Clone, Copy, Debug)]
+pub struct Scales {
+    pub depth: f64,
+    /// The height of a long wave of unit velocity, √(H/g).
+    pub velocity: f64,
+    /// About the time in which the fastest resolved wave turns by a radian.
+    pub time: f64,
+}
+
+impl Scales {
+    pub fn new(grid: &Grid, depth: f64, gravity: f64) -> Self {
+        let velocity = (depth / gravity).sqrt();
+        let shortest = (0..grid.elements()).map(|e| grid.mesh.jacobian(e)).fold(f64::MAX, f64::min);
+        Self { depth, velocity, time: velocity * (shortest / (grid.size as f64 * depth)).max(0.6) }
+    }
+}
+
+/// Ordinary differential equations y_t = f(t, y) for a state on a grid.
+pub trait System: Send + Sync {
+    fn grid(&self) -> &Grid;
+
+    fn scales(&self) -> Scales;
+
+    fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()>;
+
+    /// The energy, and its derivative in the direction `along`.
+    fn energy(&self, state: &[f64], along: &[f64]) -> [f64; 2];
+
+    /// A place where the state has no meaning, such as one of negative depth.
+    fn flaw(&self, _state: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// The matrices of a linear system.
+    fn pencil(&self) -> Option<Pencil> {
+        None
+    }
+
+    /// Readies the system for forward Euler steps from `state`, and returns the longest that is
+    /// expected to leave no flaw.
+    fn euler_limit(&mut self, _state: &mut [f64]) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Tells the system the length of the coming Euler steps, for terms it treats implicitly.
+    fn set_euler_step(&mut self, _step: f64) {}
+}
+
+/// A system whose evaluations are counted and can be interrupted.
+pub struct Driver<'a> {
+    pub system: &'a mut dyn System,
+    pub evaluations: &'a mut u64,
+    /// Called with the time before each evaluation; an error stops the run.
+    pub poll: &'a mut dyn FnMut(f64) -> Result<()>,
+}
+
+impl Driver<'_> {
+    pub fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
+        (self.poll)(t)?;
+        *self.evaluations += 1;
+        self.system.rate(t, state, out)
+    }
+
+    pub fn grid(&self) -> &Grid {
+        self.system.grid()
+    }
+}
+
+/// The two ends of the last step. `state` is always a good one, even after an error.
+pub struct Track {
+    pub time: f64,
+    pub state: Buffer,
+    pub earlier_time: f64,
+    /// Also the space in which the next state is built.
+    pub earlier: Buffer,
+    pub steps: u64,
+    pub rejected: u64,
+    start: f64,
+}
+
+impl Track {
+    pub fn new(time: f64, state: Buffer) -> Self {
+        let earlier = state.clone();
+        Self { time, state, earlier_time: time, earlier, steps: 0, rejected: 0, start: time }
+    }
+
+    /// Takes `earlier` as the new state.
+    fn accept(&mut self, time: f64) {
+        std::mem::swap(&mut self.state, &mut self.earlier);
+        (self.earlier_time, self.time) = (self.time, time);
+        self.steps += 1;
+    }
+
+    /// A step of about `step` that does not pass `end`: its length and the time it reaches.
+    fn towards(&self, step: f64, end: f64) -> (f64, f64) {
+        // Counting equal steps keeps the rounding of their sum out of the clock.
+        let counted = self.start + (self.steps + 1) as f64 * step;
+        let summed = self.time + step;
+        let reached = if (counted - summed).abs() < 1e-6 * step { counted } else { summed };
+        if reached >= end - 1e-9 * step { (end - self.time, end) } else { (step, reached) }
+    }
+}
+
+pub trait Stepper: Send + Sync {
+    /// Takes one step, no further than `end`.
+    fn step(&mut self, driver: &mut Driver, track: &mut Track, end: f64) -> Result<()>;
+
+    /// Writes `parts` of the state at a time within the last step, to the method's order.
+    fn interpolate(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        parts: &[Range<usize>],
+        out: &mut [f64],
+    ) -> Result<()>;
+
+    /// Writes the whole state at a time within the last step, with every property that the
+    /// method keeps. Afterwards `interpolate` may not be used until the next step.
+    fn snapshot(&mut self, driver: &mut Driver, track: &Track, time: f64, out: &mut [f64]) -> Result<()>;
+
+    /// The rates at the two ends of the last step, where they describe the path between them.
+    fn slopes(&self) -> Option<[&[f64]; 2]> {
+        None
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Dop853,
+    Rk4,
+    Gauss,
+    Ssp,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Control {
+    pub step: Option<f64>,
+    pub tolerance: f64,
+    pub relaxation: bool,
+}
+
+impl Method {
+    const NAMES: [(&str, Self); 4] =
+        [("dop853", Self::Dop853), ("rk4", Self::Rk4), ("gauss", Self::Gauss), ("ssp", Self::Ssp)];
+
+    pub fn named(name: &str) -> Result<Self> {
+        let found = Self::NAMES.iter().find(|entry| entry.0 == name);
+        found.map(|entry| entry.1).ok_or_else(|| Error::Invalid(format!("unknown method {name:?}")))
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+
+    pub fn stepper(self, system: &dyn System, control: Control) -> Result<Box<dyn Stepper>> {
+        Ok(match self {
+            Self::Dop853 => Box::new(explicit::Explicit::new(&tableaus::DOP853, system, control)),
+            Self::Rk4 => Box::new(explicit::Explicit::new(&tableaus::RK4, system, control)),
+            Self::Gauss => Box::new(gauss::Gauss::new(system, control)?),
+            Self::Ssp => Box::new(ssp::Ssp::new(system, control)),
+        })
+    }
+}
+
+/// The weights of (y₁ − y₀, h f₀, h f₁) in the cubic through a step, at the share `x` of it.
+pub fn hermite(x: f64) -> [f64; 3] {
+    [x * x * (3.0 - 2.0 * x), x * (1.0 - x) * (1.0 - x), x * x * (x - 1.0)]
+}
