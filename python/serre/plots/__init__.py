@@ -1,0 +1,22 @@
+"""Pictures of runs and of the scheme.
+
+The functions draw on the matplotlib axes they are given, or on a new figure, and return the axes.
+Matplotlib is imported only when something is drawn.
+"""
+
+from ._animation import Animation, animate
+from ._histories import conserved, gauges
+from ._scheme import dispersion, spectrum
+from ._snapshots import profiles, spacetime, surface
+
+__all__ = [
+    "Animation",
+    "animate",
+    "conserved",
+    "dispersion",
+    "gauges",
+    "profiles",
+    "spacetime",
+    "spectrum",
+    "surface",
+]

@@ -1,0 +1,94 @@
+"""The scheme itself: its eigenvalues and its dispersion relation."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _checks, _request, analysis
+from .._linear import LinearSerre
+from .._nonlinear import Serre
+from . import _axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: Half the side of a square that holds each stepper's stability region.
+_REGION = {"dop853": 7.0, "rk4": 3.2, "ssp": 3.2, "gauss": 1.0}
+
+
+def spectrum(
+    model: LinearSerre | Serre,
+    *,
+    method: str = "dop853",
+    dt: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draws the eigenvalues λ times the step, over the region where `method` is stable.
+
+    Eigenvalues that the step makes unstable are red crosses.
+
+    Parameters
+    ----------
+    dt
+        The step in s; by default the largest stable one. "gauss" has none, so it needs `dt`.
+
+    Examples
+    --------
+    >>> mesh = serre.Mesh.uniform(0, 5, elements=6, degree=3)
+    >>> model = serre.LinearSerre(mesh, depth=1, current=0.2, boundary="periodic")
+    >>> serre.plots.spectrum(model, method="rk4", dt=0.1).get_title()
+    'rk4, $\\\\Delta t$ = 0.1 s'
+    """
+    _checks.choice("method", method, _request.METHODS[1:])
+    step = None if dt is None else _checks.positive("dt", dt)
+    values = analysis.spectrum(model)
+    step = step or analysis.stable_step(model, method=method)
+    if math.isinf(step):
+        raise ValueError(f"{method!r} is stable here at any step; give the dt to draw")
+    z = values * step
+    # Growth that the equations themselves have is no fault of the step.
+    unstable = (
+        np.abs(analysis.amplification(np.minimum(z.real, 0) + 1j * z.imag, method)) > 1.000001
+    )
+
+    ax = _axes.single(ax, (5, 5))
+    region = _REGION[method]
+    reach = max(region, 1.1 * float(np.abs([z.real, z.imag]).max()))
+    side = np.linspace(-1, 1, 301) * (reach if method == "gauss" else region)
+    growth = np.abs(analysis.amplification(side + 1j * side[:, None], method))
+    growth = np.nan_to_num(growth, nan=2.0).clip(max=2)
+    ax.contourf(side, side, growth, levels=[0, 1], colors=["0.92"])
+    ax.contour(side, side, growth, levels=[1], colors=["0.55"], linewidths=0.8)
+    ax.fill([], [], facecolor="0.92", edgecolor="0.55", label="stable region")
+    ax.plot(z.real[~unstable], z.imag[~unstable], ".", markersize=4, label="eigenvalues")
+    if unstable.any():
+        ax.plot(z.real[unstable], z.imag[unstable], "x", color="tab:red", label="unstable")
+    ax.set(xlim=(-reach, max(0.4 * reach, 1.1 * z.real.max())), ylim=(-reach, reach))
+    ax.set(xlabel=r"Re $\lambda\,\Delta t$", ylabel=r"Im $\lambda\,\Delta t$", aspect="equal")
+    ax.set_title(rf"{method}, $\Delta t$ = {step:.3g} s")
+    ax.legend(loc="upper left", fontsize="small")
+    return ax
+
+
+def dispersion(model: LinearSerre | Serre, *, ax: Axes | None = None) -> Axes:
+    """Draws the scheme's and the equations' frequency in rad/s against the wavenumber in rad/m.
+
+    The model must be periodic, on an even mesh and a flat bed.
+
+    Examples
+    --------
+    >>> mesh = serre.Mesh.uniform(0, 40, elements=10, degree=4)
+    >>> ax = serre.plots.dispersion(serre.LinearSerre(mesh, depth=1, boundary="periodic"))
+    """
+    waves = analysis.dispersion(model)
+    ax = _axes.single(ax, (6.4, 4))
+    ax.plot(np.append(0, waves.k), np.append(0, waves.exact), "k", linewidth=1, label="equations")
+    ax.plot(waves.k, waves.omega, "o", markersize=3.5, label=f"degree {model.mesh.degree}")
+    ax.set(xlabel="wavenumber $k$ (rad/m)", ylabel=r"frequency $\omega$ (rad/s)")
+    # Several models may share the axes, and the equations need only one entry.
+    entries = {str(line.get_label()): line for line in ax.lines}
+    ax.legend(handles=[line for label, line in entries.items() if not label.startswith("_")])
+    return ax
