@@ -147,9 +147,9 @@ def _pictures(
             ax.plot(*_curves.curve(run, field, row), color="C0")
             ax.set(xlabel=_axes.X, ylabel=_axes.FIELDS[field])
         ax.set(xlim=xlim, ylim=ylim)
-        ax.set_title(f"$t$ = {run.t[row]:.5g} s", loc="left")
+        ax.set_title(f"t = {run.t[row]:.5g} s", loc="left", y=1)
         pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
         # The first frame settles the layout, so that the axes stand still.
         figure.set_layout_engine("none")
         picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
-        yield picture.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        yield picture.quantize(256, Image.Quantize.FASTOCTREE)

@@ -50,7 +50,7 @@ def row_at(run: Solution, name: str, t: float) -> int:
 
 def places(mesh: Mesh, values: Array) -> Array:
     """Where to sample `values` so that curves are smooth, and jumps and peaks show."""
-    nodes = _distinct_nodes(mesh)
+    nodes = distinct_nodes(mesh)
     pieces = min(_PIECES, MOST_POINTS // nodes.size)
     if pieces:
         ends = nodes.reshape(mesh.elements, -1)
@@ -71,7 +71,7 @@ def water(run: Solution, field: str, row: int, x: Array) -> Array:
         run, t=run.t[one], eta=run.eta[one], u=run.u[one], _shallow=run._shallow[one]
     )
     values: Array = snapshot.sample(x)[field == "u"][0]
-    values[np.interp(x, _distinct_nodes(run.mesh), ~snapshot.wet[0]) > 0] = np.nan
+    values[np.interp(x, distinct_nodes(run.mesh), ~snapshot.wet[0]) > 0] = np.nan
     return values
 
 
@@ -86,7 +86,7 @@ def bed(run: Solution, x: Array) -> Array:
     return run.mesh._sample(np.asarray(run.bed), x, straight)
 
 
-def _distinct_nodes(mesh: Mesh) -> Array:
+def distinct_nodes(mesh: Mesh) -> Array:
     """The nodes, with each element's last one moved just inside it."""
     nodes, last = mesh.x.copy(), slice(mesh.degree, -1, mesh.degree + 1)
     nodes[last] = np.nextafter(nodes[last], -np.inf)

@@ -15,8 +15,8 @@ from . import _axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: Half the side of a square that holds each stepper's stability region.
-_REGION = {"dop853": 7.0, "rk4": 3.2, "ssp": 3.2, "gauss": 1.0}
+#: How far to the left and how far up the explicit steppers' stability regions reach, at most.
+_REGIONS = {"dop853": (7.0, 7.0), "rk4": (3.2, 3.2), "ssp": (14.5, 7.5)}
 
 
 def spectrum(
@@ -54,22 +54,25 @@ def spectrum(
         np.abs(analysis.amplification(np.minimum(z.real, 0) + 1j * z.imag, method)) > 1.000001
     )
 
-    ax = _axes.single(ax, (5, 5))
-    region = _REGION[method]
-    reach = max(region, 1.1 * float(np.abs([z.real, z.imag]).max()))
-    side = np.linspace(-1, 1, 301) * (reach if method == "gauss" else region)
-    growth = np.abs(analysis.amplification(side + 1j * side[:, None], method))
-    growth = np.nan_to_num(growth, nan=2.0).clip(max=2)
-    ax.contourf(side, side, growth, levels=[0, 1], colors=["0.92"])
-    ax.contour(side, side, growth, levels=[1], colors=["0.55"], linewidths=0.8)
+    ax = _axes.single(ax, (5.5, 4.5))
+    left, top = -min(z.real.min(), -1), max(np.abs(z.imag).max(), 1)
+    if method == "gauss":
+        left = top = max(left, top)
+    wide, high = _REGIONS.get(method, (1.05 * left, 1.05 * top))
+    x, y = np.linspace(-wide, 0.3 * high, 301), np.linspace(-high, high, 301)
+    growth = np.abs(analysis.amplification(x + 1j * y[:, None], method)).clip(max=2)
+    ax.contourf(x, y, growth, levels=[0, 1], colors=["0.92"])
+    ax.contour(x, y, growth, levels=[1], colors=["0.55"], linewidths=0.8)
     ax.fill([], [], facecolor="0.92", edgecolor="0.55", label="stable region")
     ax.plot(z.real[~unstable], z.imag[~unstable], ".", markersize=4, label="eigenvalues")
     if unstable.any():
         ax.plot(z.real[unstable], z.imag[unstable], "x", color="tab:red", label="unstable")
-    ax.set(xlim=(-reach, max(0.4 * reach, 1.1 * z.real.max())), ylim=(-reach, reach))
-    ax.set(xlabel=r"Re $\lambda\,\Delta t$", ylabel=r"Im $\lambda\,\Delta t$", aspect="equal")
+    reach = max(high, 1.05 * top, 0.4 * left)
+    ax.set(xlim=(-max(wide, 1.05 * left, reach), max(0.3 * reach, 1.05 * z.real.max())))
+    ax.set(ylim=(-reach, reach))
+    ax.set(xlabel=r"Re $\lambda\,\Delta t$", ylabel=r"Im $\lambda\,\Delta t$")
     ax.set_title(rf"{method}, $\Delta t$ = {step:.3g} s")
-    ax.legend(loc="upper left", fontsize="small")
+    _axes.legend_beside(ax)
     return ax
 
 

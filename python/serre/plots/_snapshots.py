@@ -49,6 +49,7 @@ def profiles(
     for row in rows:
         ax.plot(*_curves.curve(run, field, row), linewidth=1.3, label=f"$t$ = {run.t[row]:.6g} s")
     ax.set(xlabel=_axes.X, ylabel=label)
+    ax.update_datalim([(run.x[0], 0), (run.x[-1], 0)], updatey=False)
     ax.margins(x=0)
     _axes.legend_beside(ax)
     return ax
