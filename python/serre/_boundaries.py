@@ -67,7 +67,9 @@ class Dirichlet:
 
     def __post_init__(self) -> None:
         others = {name: _signal(name, getattr(self, name)) for name in ("eta", "u_x", "u_t")}
-        _checks.assign(self, u=self.u if callable(self.u) else _checks.number("u", self.u), **others)
+        _checks.assign(
+            self, u=self.u if callable(self.u) else _checks.number("u", self.u), **others
+        )
         if self.wave is None:
             return
         if not isinstance(self.wave, ExactWave):
@@ -111,10 +113,14 @@ class Characteristic:
     data: Signal | Sequence[Signal] | ExactWave | None = None
 
     def __post_init__(self) -> None:
-        _checks.assign(self, **{name: _checks.number(name, getattr(self, name)) for name in ("c2", "c3", "c4")})
+        _checks.assign(
+            self, **{name: _checks.number(name, getattr(self, name)) for name in ("c2", "c3", "c4")}
+        )
         data = self.data
         if isinstance(data, list | tuple):
-            _checks.assign(self, data=tuple(g if callable(g) else _checks.number("data", g) for g in data))
+            _checks.assign(
+                self, data=tuple(g if callable(g) else _checks.number("data", g) for g in data)
+            )
         elif not (data is None or callable(data) or isinstance(data, ExactWave)):
             _checks.assign(self, data=tuple(_checks.vector("data", data).tolist()))
 
@@ -180,7 +186,9 @@ class Sponge:
             self,
             start=_checks.number("start", self.start),
             end=_checks.number("end", self.end),
-            strength=None if self.strength is None else _checks.non_negative("strength", self.strength),
+            strength=None
+            if self.strength is None
+            else _checks.non_negative("strength", self.strength),
             current=_optional("current", self.current),
         )
         if abs(self.end - self.start) < _checks.SMALLEST:

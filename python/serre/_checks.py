@@ -112,7 +112,9 @@ def flag(name: str, value: object) -> bool:
 
 def choice(name: str, value: object, options: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {show(value)}")
+        raise ValueError(
+            f"{name} must be one of {', '.join(map(repr, options))}, not {show(value)}"
+        )
     return value
 
 

@@ -7,7 +7,17 @@ from numpy.typing import NDArray
 from ._checks import Array
 from ._settings import Frames, Request, Settings
 
-__all__ = ["MAX_DEGREE", "MAX_STEPS", "VERSION", "Failure", "Operator", "Run", "amplification", "eigenvalues", "element"]
+__all__ = [
+    "MAX_DEGREE",
+    "MAX_STEPS",
+    "VERSION",
+    "Failure",
+    "Operator",
+    "Run",
+    "amplification",
+    "eigenvalues",
+    "element",
+]
 
 VERSION: str
 MAX_DEGREE: int
@@ -18,6 +28,7 @@ class Failure(RuntimeError): ...
 def element(degree: int) -> tuple[Array, Array, Array]: ...
 def eigenvalues(matrix: Array) -> NDArray[np.complex128]: ...
 def amplification(method: str, z: NDArray[np.complex128]) -> NDArray[np.complex128]: ...
+
 @final
 class Operator:
     def __new__(cls, settings: Settings, eta: Array, u: Array) -> Self: ...
@@ -30,7 +41,9 @@ class Operator:
 @final
 class Run:
     def __new__(cls, settings: Settings, request: Request) -> Self: ...
-    def advance(self, frames: Frames, gauge_eta: Array, gauge_u: Array, report: Callable[[float], None]) -> None: ...
+    def advance(
+        self, frames: Frames, gauge_eta: Array, gauge_u: Array, report: Callable[[float], None]
+    ) -> None: ...
     def latest(self, frames: Frames) -> float: ...
     def highest(self) -> Array: ...
     def done(self) -> tuple[int, int]: ...

@@ -34,7 +34,9 @@ def for_bed(
     x, level = _series.ordered("bed", table, bed)
     left, right = interval(x[0] if left is None else left, x[-1] if right is None else right)
     _series.require_cover("bed", x, left, right)
-    deepest = -min(level[(x >= left) & (x <= right)].min(initial=0), *np.interp([left, right], x, level))
+    deepest = -min(
+        level[(x >= left) & (x <= right)].min(initial=0), *np.interp([left, right], x, level)
+    )
     if deepest <= 0:
         raise ValueError(_series.SIGN.format(level.min()))
 
@@ -42,7 +44,10 @@ def for_bed(
     depths = deepest * np.linspace(0.01, 1, 200) ** 2
     lengths = size * depths
     if period is not None:
-        omega, gravity = 2 * math.pi / _checks.positive("period", period), _checks.positive("gravity", gravity)
+        omega, gravity = (
+            2 * math.pi / _checks.positive("period", period),
+            _checks.positive("gravity", gravity),
+        )
         lengths = size * _dispersion.wavelength(omega, depths, gravity)
     least = lengths[-1] / 4 if smallest is None else _checks.positive("smallest", smallest)
     lengths = np.maximum(lengths, least)
@@ -57,7 +62,9 @@ def for_bed(
         counts = np.concatenate([[0], np.cumsum(np.diff(at) / length((at[1:] + at[:-1]) / 2))])
         count = max(1, math.ceil(counts[-1] - 1e-9))
         total += count
-        _memory.require(2 * total * _memory.BYTES_PER_NODE, f"a mesh of over {total:,} elements", "raise size")
+        _memory.require(
+            2 * total * _memory.BYTES_PER_NODE, f"a mesh of over {total:,} elements", "raise size"
+        )
         edges.append(np.interp(np.linspace(0, counts[-1], count + 1)[1:], counts, at))
     return np.concatenate(edges)
 

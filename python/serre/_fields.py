@@ -20,7 +20,9 @@ def on_nodes(name: str, field: object, mesh: Mesh) -> Array:
     if callable(field):
         return _from_function(name, field, mesh)
     if isinstance(field, str | os.PathLike):
-        raise TypeError(f"{name} is the text {_checks.show(field)}; for a file, pass serre.read_table(path)")
+        raise TypeError(
+            f"{name} is the text {_checks.show(field)}; for a file, pass serre.read_table(path)"
+        )
     table = _series.columns(name, field)
     if table is None:
         return values(name, field, mesh)
@@ -42,7 +44,9 @@ def values(name: str, given: object, mesh: Mesh) -> Array:
     bad = np.flatnonzero(~(np.abs(result) <= _checks.LARGEST))
     if bad.size:
         found = "NaN" if np.isnan(result[bad[0]]) else result[bad[0]]
-        raise ValueError(f"{name} is {found} at node {bad[0]} (x = {mesh.x[bad[0]]:g}); give a finite value there")
+        raise ValueError(
+            f"{name} is {found} at node {bad[0]} (x = {mesh.x[bad[0]]:g}); give a finite value there"
+        )
     return result
 
 

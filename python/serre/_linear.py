@@ -71,11 +71,16 @@ class LinearSerre(Model):
         depth, current = _checks.positive("depth", depth), _checks.number("current", current)
         if dissipation is None:
             dissipation = (abs(current) + 0.1 * math.sqrt(self.gravity * depth)) / 4
-        alphas = [_checks.non_negative("dissipation", alpha) for alpha in _checks.vector("dissipation", dissipation)]
+        alphas = [
+            _checks.non_negative("dissipation", alpha)
+            for alpha in _checks.vector("dissipation", dissipation)
+        ]
         if len(alphas) not in (1, 2):
             raise ValueError(f"dissipation has {len(alphas)} values; give one α, or (α_h, α_u)")
         penalty = _checks.choice("penalty", penalty, ("lifted", "paper"))
-        _checks.assign(self, depth=depth, current=current, dissipation=(alphas[0], alphas[-1]), penalty=penalty)
+        _checks.assign(
+            self, depth=depth, current=current, dissipation=(alphas[0], alphas[-1]), penalty=penalty
+        )
         self._check()
 
     def _still_depth(self) -> Array:
@@ -86,7 +91,9 @@ class LinearSerre(Model):
 
     def _sponge_current(self, sponge: Sponge) -> float:
         if sponge.current not in (None, self.current):
-            raise ValueError(f"Sponge has current = {sponge.current:g}, but the model has {self.current:g}; leave it out")
+            raise ValueError(
+                f"Sponge has current = {sponge.current:g}, but the model has {self.current:g}; leave it out"
+            )
         return 0.0
 
     def _physics(self, eta: Array) -> _settings.Linear:

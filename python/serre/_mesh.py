@@ -24,7 +24,9 @@ def _element(degree: int) -> tuple[Array, Array, Array]:
 def _checked_degree(degree: object, elements: int) -> int:
     result = _checks.whole("degree", degree, 1, _core.MAX_DEGREE)
     nodes = elements * (result + 1)
-    _memory.require(nodes * _memory.BYTES_PER_NODE, f"a mesh of {nodes:,} nodes", "use fewer elements")
+    _memory.require(
+        nodes * _memory.BYTES_PER_NODE, f"a mesh of {nodes:,} nodes", "use fewer elements"
+    )
     return result
 
 
@@ -160,7 +162,9 @@ class Mesh:
         _memory.require(8 * count**2, f"a dense matrix on {count:,} nodes", "use a smaller mesh")
         matrix = np.zeros((count, count))
         for start, length in zip(range(0, count, size), np.diff(self.edges), strict=True):
-            matrix[start : start + size, start : start + size] = 2 / length * self.element_derivative
+            matrix[start : start + size, start : start + size] = (
+                2 / length * self.element_derivative
+            )
         plus = np.arange(0 if _checks.flag("periodic", periodic) else size, count, size)
         for row in (plus - 1, plus):
             matrix[row, plus] += 0.5 / self.weights[row]
@@ -195,7 +199,9 @@ class Mesh:
     def _on_nodes(self, values: ArrayLike) -> Array:
         result = _checks.array("values", values)
         if result.shape[-1:] != self.x.shape:
-            raise ValueError(f"values has shape {result.shape}; give one for each of the {self.x.size} nodes")
+            raise ValueError(
+                f"values has shape {result.shape}; give one for each of the {self.x.size} nodes"
+            )
         return result
 
     def _inside(self, name: str, x: object) -> Array:
@@ -212,7 +218,11 @@ class Mesh:
         """`straight` marks, like `values` but by element, where to join the nodes by lines."""
         points, nodes = x.ravel(), self.element_nodes
         rows = values.size // self.x.size
-        _memory.require(32 * points.size * (rows + nodes.size), f"{points.size:,} samples at {rows:,} times", "ask for fewer")
+        _memory.require(
+            32 * points.size * (rows + nodes.size),
+            f"{points.size:,} samples at {rows:,} times",
+            "ask for fewer",
+        )
         element = np.searchsorted(self.edges[1:-1], points, side="right")
         at = 2 * (points - self.edges[element]) / np.diff(self.edges)[element] - 1
         lines = np.stack([np.interp(at, nodes, unit) for unit in np.eye(nodes.size)])
@@ -223,12 +233,20 @@ class Mesh:
         curves /= curves.sum(axis=0)
         result = np.zeros(values.shape[:-1] + points.shape)
         for i in range(nodes.size):
-            weight = curves[i] if straight is None else np.where(straight[..., element], lines[i], curves[i])
+            weight = (
+                curves[i]
+                if straight is None
+                else np.where(straight[..., element], lines[i], curves[i])
+            )
             result += weight * values[..., element * nodes.size + i]
         return result.reshape(values.shape[:-1] + x.shape)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Mesh) and self.degree == other.degree and np.array_equal(self.edges, other.edges)
+        return (
+            isinstance(other, Mesh)
+            and self.degree == other.degree
+            and np.array_equal(self.edges, other.edges)
+        )
 
     def __hash__(self) -> int:
         return hash((self.degree, self.elements, self.edges[0], self.edges[-1]))

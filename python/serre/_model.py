@@ -37,7 +37,9 @@ class Model(abc.ABC):
     _described: ClassVar[tuple[str, ...]]
     _builders: list[_ends.Builder] | None = None
 
-    def _assign_shared(self, mesh: Mesh, boundary: Boundary, gravity: float, sponges: Iterable[Sponge]) -> None:
+    def _assign_shared(
+        self, mesh: Mesh, boundary: Boundary, gravity: float, sponges: Iterable[Sponge]
+    ) -> None:
         if not isinstance(mesh, Mesh):
             raise TypeError(f"mesh must be a serre.Mesh, not {_checks.show(mesh)}")
         ends = tuple(boundary) if isinstance(boundary, list | tuple) else ()
@@ -51,7 +53,13 @@ class Model(abc.ABC):
         if not all(isinstance(sponge, Sponge) for sponge in listed):
             raise TypeError(f"sponges must be a list of serre.Sponge, not {_checks.show(sponges)}")
         gravity = _checks.positive("gravity", gravity)
-        _checks.assign(self, mesh=mesh, boundary="periodic" if periodic else ends, gravity=gravity, sponges=listed)
+        _checks.assign(
+            self,
+            mesh=mesh,
+            boundary="periodic" if periodic else ends,
+            gravity=gravity,
+            sponges=listed,
+        )
 
     def _check(self) -> None:
         """Refuses what cannot run, at construction rather than at the first `solve`."""
@@ -85,7 +93,11 @@ class Model(abc.ABC):
     def _ends(self, span: tuple[float, float]) -> list[_settings.End]:
         builders = self._builders
         if builders is None:
-            pairs = () if self.boundary == "periodic" else zip(self.boundary, (self._site(0, -1), self._site(-1, 1)), strict=True)
+            pairs = (
+                ()
+                if self.boundary == "periodic"
+                else zip(self.boundary, (self._site(0, -1), self._site(-1, 1)), strict=True)
+            )
             builders = [_builder(end, site) for end, site in pairs]
             _checks.assign(self, _builders=builders)
         return [build(span) for build in builders]
@@ -97,20 +109,32 @@ class Model(abc.ABC):
         strength, pull = np.zeros_like(x), np.zeros_like(x)
         for sponge in self.sponges:
             share = (x - sponge.start) / (sponge.end - sponge.start)
-            inside = (share > 0) & (share <= 1 + 1e-9) 
+            inside = (share > 0) & (share <= 1 + 1e-9)
             if not (inside & (depth > 0)).any():
                 raise ValueError(
                     f"{sponge} covers no node under still water; "
                     f"move it within the mesh, [{x[0]:g}, {x[-1]:g}], where the bed is below 0"
                 )
-            full = 0.64 * math.sqrt(self.gravity / depth[inside].max()) if sponge.strength is None else sponge.strength
+            full = (
+                0.64 * math.sqrt(self.gravity / depth[inside].max())
+                if sponge.strength is None
+                else sponge.strength
+            )
             strength += inside * full * share**2
             pull += inside * full * share**2 * self._sponge_current(sponge)
         return strength, pull / np.where(strength > 0, strength, 1)
 
     def _settings(self, eta: Array, span: tuple[float, float] = _ALWAYS) -> _settings.Settings:
         mesh = self.mesh
-        return _settings.Settings(mesh.edges, mesh.degree, self._lanes, self.gravity, self._physics(eta), self._ends(span), self._sponge())
+        return _settings.Settings(
+            mesh.edges,
+            mesh.degree,
+            self._lanes,
+            self.gravity,
+            self._physics(eta),
+            self._ends(span),
+            self._sponge(),
+        )
 
     def _operator(self, eta: Field, u: Field) -> _core.Operator:
         state = _fields.on_nodes("eta", eta, self.mesh), _fields.on_nodes("u", u, self.mesh)
@@ -129,7 +153,9 @@ class Model(abc.ABC):
         """
         rates = self._operator(eta, u).rates(_checks.number("t", t))
         if not np.isfinite(rates).all():
-            raise ValueError("the rates overflow at this eta and u; check that they are in m and m/s")
+            raise ValueError(
+                "the rates overflow at this eta and u; check that they are in m and m/s"
+            )
         return rates
 
     def energy(self, eta: Field, u: Field) -> float:
@@ -208,7 +234,17 @@ class Model(abc.ABC):
         """
         origin = _request.origin(self.mesh, eta, u, start, output)
         request = _request.request(
-            self.mesh, origin, times, method, dt, tolerance, relaxation, gauges, gauge_interval, threads, stream=output is not None
+            self.mesh,
+            origin,
+            times,
+            method,
+            dt,
+            tolerance,
+            relaxation,
+            gauges,
+            gauge_interval,
+            threads,
+            stream=output is not None,
         )
         span = request.start, float(request.times[-1])
         if self.boundary != "periodic":
@@ -216,9 +252,18 @@ class Model(abc.ABC):
                 _ends.check_record_covers(end, name, span)
         settings = self._settings(request.eta, span if span[1] > span[0] else _ALWAYS)
         described = {name: _describe(getattr(self, name)) for name in self._described}
-        described = {"model": type(self).__name__, **described, "method": method, "dt": request.dt, "tolerance": request.tolerance, "relaxation": request.relaxation}
+        described = {
+            "model": type(self).__name__,
+            **described,
+            "method": method,
+            "dt": request.dt,
+            "tolerance": request.tolerance,
+            "relaxation": request.relaxation,
+        }
         show = None if progress is None else _checks.flag("progress", progress)
-        return _run.Job(self.mesh, -self._still_depth(), described, settings, request, origin).execute(output, show)
+        return _run.Job(
+            self.mesh, -self._still_depth(), described, settings, request, origin
+        ).execute(output, show)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_builders"}
@@ -227,7 +272,11 @@ class Model(abc.ABC):
         bed = -self._still_depth()
         lines = [repr(self.mesh)]
         if "depth" not in self._described:
-            lines.append(f"bed={bed.min():g} m" if np.ptp(bed) == 0 else f"bed={bed.min():g} to {bed.max():g} m")
+            lines.append(
+                f"bed={bed.min():g} m"
+                if np.ptp(bed) == 0
+                else f"bed={bed.min():g} to {bed.max():g} m"
+            )
         lines += [f"{name}={getattr(self, name)!r}" for name in self._described]
         return f"{type(self).__name__}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
 
@@ -247,8 +296,19 @@ def _describe(value: object) -> object:
     if isinstance(value, tuple):
         return [_describe(item) for item in value]
     if isinstance(value, Record):
-        return {"type": "Record", "samples": value.t.size, "start": float(value.t[0]), "end": float(value.t[-1]), "ramp": value.ramp}
+        return {
+            "type": "Record",
+            "samples": value.t.size,
+            "start": float(value.t[0]),
+            "end": float(value.t[-1]),
+            "ramp": value.ramp,
+        }
     if dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre."):
-        fields = {field.name: _describe(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        fields = {
+            field.name: _describe(getattr(value, field.name)) for field in dataclasses.fields(value)
+        }
         return {"type": type(value).__name__, **fields}
-    return {"type": "function" if callable(value) else "object", "name": getattr(value, "__name__", type(value).__name__)}
+    return {
+        "type": "function" if callable(value) else "object",
+        "name": getattr(value, "__name__", type(value).__name__),
+    }

@@ -41,7 +41,13 @@ class Breaking:
     mixing: float = 1.44
 
     def __post_init__(self) -> None:
-        _checks.assign(self, **{name: _checks.non_negative(name, getattr(self, name)) for name in ("onset", "full", "mixing")})
+        _checks.assign(
+            self,
+            **{
+                name: _checks.non_negative(name, getattr(self, name))
+                for name in ("onset", "full", "mixing")
+            },
+        )
         if self.full < self.onset + _checks.SMALLEST:
             raise ValueError(f"full = {self.full:g} must be above onset = {self.onset:g}; raise it")
 
@@ -98,7 +104,17 @@ class Serre(Model):
     dispersion: bool
     source: Source | None
 
-    _described = ("boundary", "gravity", "dissipation", "beta", "sponges", "manning", "breaking", "dispersion", "source")
+    _described = (
+        "boundary",
+        "gravity",
+        "dissipation",
+        "beta",
+        "sponges",
+        "manning",
+        "breaking",
+        "dispersion",
+        "source",
+    )
 
     def __init__(
         self,
@@ -128,7 +144,9 @@ class Serre(Model):
         _checks.assign(
             self,
             bed=levels,
-            dissipation=None if dissipation is None else _checks.non_negative("dissipation", dissipation),
+            dissipation=None
+            if dissipation is None
+            else _checks.non_negative("dissipation", dissipation),
             beta=_checks.non_negative("beta", beta),
             manning=_checks.non_negative("manning", manning),
             breaking=breaking,
@@ -136,7 +154,9 @@ class Serre(Model):
             source=source,
         )
         if self.beta and not self.dispersion:
-            raise ValueError(f"beta = {self.beta:g} has no meaning with dispersion=False; leave it out")
+            raise ValueError(
+                f"beta = {self.beta:g} has no meaning with dispersion=False; leave it out"
+            )
         self._check()
 
     def _still_depth(self) -> Array:
@@ -165,11 +185,23 @@ class Serre(Model):
                 )
         breaking = self.breaking and (self.breaking.onset, self.breaking.full, self.breaking.mixing)
         source = None if self.source is None else self._sources
-        return _settings.Nonlinear(self.bed, level, depth, self.beta, self.dispersion, self.dissipation, self.manning, breaking, source)
+        return _settings.Nonlinear(
+            self.bed,
+            level,
+            depth,
+            self.beta,
+            self.dispersion,
+            self.dissipation,
+            self.manning,
+            breaking,
+            source,
+        )
 
     def _sources(self, t: float) -> tuple[Array, Array]:
         pair: Any = self.source and self.source(self.mesh.x, t)
         if not (isinstance(pair, tuple | list) or np.ndim(pair) == 2) or len(pair) != 2:
-            raise TypeError(f"source must return a pair (mass source, acceleration), not {_checks.show(pair)}")
+            raise TypeError(
+                f"source must return a pair (mass source, acceleration), not {_checks.show(pair)}"
+            )
         name = f"the source at t = {t:g} s"
         return _fields.values(name, pair[0], self.mesh), _fields.values(name, pair[1], self.mesh)

@@ -13,7 +13,9 @@ from typing import Any
 
 #: Set while a sweep runs a case. The run then keeps to one thread, shows no bar of its own, and
 #: stops when the event is set.
-supervisor: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar("supervisor", default=None)
+supervisor: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar(
+    "supervisor", default=None
+)
 
 #: Seconds before a bar appears.
 _DELAY = 1.5

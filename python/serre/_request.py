@@ -34,7 +34,9 @@ def origin(mesh: Mesh, eta: object, u: object, start: object, output: object) ->
         raise TypeError(f"output must be a file's path, not {_checks.show(output)}")
     time = None if start is None else _checks.number("start", start)
     if not isinstance(eta, Solution | str | os.PathLike):
-        return Origin(time or 0.0, _fields.on_nodes("eta", eta, mesh), _fields.on_nodes("u", u, mesh))
+        return Origin(
+            time or 0.0, _fields.on_nodes("eta", eta, mesh), _fields.on_nodes("u", u, mesh)
+        )
     earlier = eta if isinstance(eta, Solution) else _files.read(eta, lazy=True)
     if not (isinstance(u, int | float) and u == 0):
         raise ValueError("a run that continues takes u from the earlier one; leave u out")
@@ -45,9 +47,17 @@ def origin(mesh: Mesh, eta: object, u: object, start: object, output: object) ->
         )
     last = float(earlier.t[-1])
     source = earlier._path
-    extends = output is not None and source is not None and os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output)
+    extends = (
+        output is not None
+        and source is not None
+        and os.path.exists(output)
+        and os.path.exists(source)
+        and os.path.samefile(source, output)
+    )
     if extends and time not in (None, last):
-        raise ValueError(f"the file ends at t = {last:g} s, so it cannot be extended from start = {time:g}; leave start out")
+        raise ValueError(
+            f"the file ends at t = {last:g} s, so it cannot be extended from start = {time:g}; leave start out"
+        )
     fields = _fields.values("eta", earlier.eta[-1], mesh), _fields.values("u", earlier.u[-1], mesh)
     return Origin(last if time is None else time, *fields, earlier, extends)
 
@@ -71,7 +81,9 @@ def request(
     method = _checks.choice("method", method, METHODS)
     relaxation = _checks.flag("relaxation", relaxation)
     if relaxation and method in ("gauss", "ssp"):
-        raise ValueError(f"relaxation is for the methods 'dop853' and 'rk4', not {method!r}; leave it out")
+        raise ValueError(
+            f"relaxation is for the methods 'dop853' and 'rk4', not {method!r}; leave it out"
+        )
     tolerance = _checks.positive("tolerance", tolerance, 1e-14)
     if tolerance > 0.1:
         raise ValueError(f"tolerance must be at most 0.1, not {tolerance:g}; the default is 1e-8")
@@ -92,10 +104,22 @@ def request(
         f"a run with {kept:,} snapshot(s) of {nodes:,} nodes",
         'ask for fewer times, write them to disk with output="run.nc", or use fewer elements',
     )
-    shallow = np.zeros(0, bool) if origin.earlier is None else np.array(origin.earlier._shallow[-1], bool)
+    shallow = (
+        np.zeros(0, bool) if origin.earlier is None else np.array(origin.earlier._shallow[-1], bool)
+    )
     return _settings.Request(
-        origin.time, origin.eta, origin.u, shallow, snapshots, places, gauge_times,
-        None if method == "auto" else method, step, tolerance, relaxation, _threads(threads, nodes),
+        origin.time,
+        origin.eta,
+        origin.u,
+        shallow,
+        snapshots,
+        places,
+        gauge_times,
+        None if method == "auto" else method,
+        step,
+        tolerance,
+        relaxation,
+        _threads(threads, nodes),
     )
 
 
@@ -107,7 +131,9 @@ def _times(times: object, origin: Origin) -> Array:
         later = f" after t = {origin.time:g} s, where the file ends" if origin.extends else ""
         raise ValueError(f"times is empty{later}; give an end time, or a list of times")
     if values[0] < origin.time:
-        raise ValueError(f"times begins at {values[0]:g} s, before the start at {origin.time:g} s; give later times")
+        raise ValueError(
+            f"times begins at {values[0]:g} s, before the start at {origin.time:g} s; give later times"
+        )
     return values
 
 
@@ -116,15 +142,23 @@ def _gauge_times(gauges: int, interval: object, start: float, snapshots: Array) 
     if interval is None:
         count, spacing = snapshots.size, None
     elif gauges == 0:
-        raise ValueError(f"gauge_interval = {_checks.show(interval)} needs gauges; give their places")
+        raise ValueError(
+            f"gauge_interval = {_checks.show(interval)} needs gauges; give their places"
+        )
     else:
         spacing = _checks.positive("gauge_interval", interval)
         count = math.ceil((snapshots[-1] - start) / spacing * (1 - 1e-12))
-    _memory.require(count * (32.0 + 16 * gauges), f"{count:,} samples at {gauges} gauge(s)", "raise gauge_interval")
+    _memory.require(
+        count * (32.0 + 16 * gauges),
+        f"{count:,} samples at {gauges} gauge(s)",
+        "raise gauge_interval",
+    )
     if spacing is None:
         return snapshots if gauges else snapshots[:0]
     regular = start + spacing * np.arange(count)
-    return np.append(regular[regular < snapshots[-1] - 1e-6 * min(spacing, snapshots[-1] - start)], snapshots[-1])
+    return np.append(
+        regular[regular < snapshots[-1] - 1e-6 * min(spacing, snapshots[-1] - start)], snapshots[-1]
+    )
 
 
 def _threads(threads: object, nodes: int) -> int:

@@ -39,7 +39,11 @@ class Job:
         request = self._request
         progress = Progress(request.start, float(request.times[-1]), show, "s")
         frames = self._frames(request.times.size if output is None else 1)
-        writer = None if output is None else _files.Stream(output, request.times.size, request.gauge_times, self._extended)
+        writer = (
+            None
+            if output is None
+            else _files.Stream(output, request.times.size, request.gauge_times, self._extended)
+        )
         try:
             if writer is None:
                 self._core.advance(frames, *self._readings, progress)
@@ -50,11 +54,15 @@ class Job:
             progress(float(request.times[-1]))
         except _core.Failure as failure:
             message, when, place = failure.args
-            raise SolverError(message, self._salvage(frames, writer, always=False), when, place) from None
+            raise SolverError(
+                message, self._salvage(frames, writer, always=False), when, place
+            ) from None
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt) or writer is None:
                 error.solution = self._salvage(frames, writer, always=True)  # type: ignore[attr-defined]
-                error.add_note("The results so far are this exception's .solution (at a prompt, sys.last_value.solution).")
+                error.add_note(
+                    "The results so far are this exception's .solution (at a prompt, sys.last_value.solution)."
+                )
             raise
         finally:
             progress.close()
@@ -64,9 +72,16 @@ class Job:
 
     def _frames(self, rows: int) -> _settings.Frames:
         shape = (rows, self._mesh.x.size)
-        return _settings.Frames(np.empty(shape), np.empty(shape), np.zeros((rows, 5)), np.zeros((rows, self._mesh.elements), bool))
+        return _settings.Frames(
+            np.empty(shape),
+            np.empty(shape),
+            np.zeros((rows, 5)),
+            np.zeros((rows, self._mesh.elements), bool),
+        )
 
-    def _salvage(self, frames: _settings.Frames, writer: _files.Stream | None, *, always: bool) -> Solution:
+    def _salvage(
+        self, frames: _settings.Frames, writer: _files.Stream | None, *, always: bool
+    ) -> Solution:
         """The snapshots so far, ending with the last good state if `always` or if there are none."""
         done = self._core.done()[0]
         times, latest = self._request.times[:done], self._frames(1)
@@ -80,14 +95,24 @@ class Job:
             return self._solution(times, _settings.Frames._make(part[:done] for part in frames))
         for part, row in zip(frames, latest, strict=True):
             part[done] = row[0]
-        return self._solution(np.append(times, reached), _settings.Frames._make(part[: done + 1] for part in frames))
+        return self._solution(
+            np.append(times, reached), _settings.Frames._make(part[: done + 1] for part in frames)
+        )
 
     def _solution(self, times: Array, frames: _settings.Frames) -> Solution:
         """These snapshots, with the gauge samples up to them that are not yet handed on."""
         request = self._request
-        count = min(self._core.done()[1], int(np.searchsorted(request.gauge_times, times[-1], side="right")))
+        count = min(
+            self._core.done()[1], int(np.searchsorted(request.gauge_times, times[-1], side="right"))
+        )
         new, self._handed = slice(self._handed, count), count
-        stats = dict(zip(("method", "steps", "rejected", "evaluations", "threads"), self._core.stats(), strict=True))
+        stats = dict(
+            zip(
+                ("method", "steps", "rejected", "evaluations", "threads"),
+                self._core.stats(),
+                strict=True,
+            )
+        )
         mass, momentum, energy, runup, shoreline = frames.numbers.T.copy()
         return Solution(
             mesh=self._mesh,
@@ -99,7 +124,12 @@ class Job:
             momentum=momentum,
             energy=energy,
             highest=self._core.highest(),
-            gauges=Gauges(request.gauges, request.gauge_times[new], self._readings[0][new], self._readings[1][new]),
+            gauges=Gauges(
+                request.gauges,
+                request.gauge_times[new],
+                self._readings[0][new],
+                self._readings[1][new],
+            ),
             settings=self._described,
             stats={**stats, "seconds": time.perf_counter() - self._began},
             _runup=runup,

@@ -50,7 +50,11 @@ def columns(name: str, value: Any) -> Array | None:
     values = _checks.array(name, value)
     if values.ndim == 1:
         # A pandas Series or an xarray DataArray may carry its own axis.
-        axes = list(value.indexes.values()) if hasattr(value, "indexes") else getattr(value, "axes", [])
+        axes = (
+            list(value.indexes.values())
+            if hasattr(value, "indexes")
+            else getattr(value, "axes", [])
+        )
         if not axes or type(axes[0]).__name__ == "RangeIndex":
             return None
         return np.column_stack([_checks.array(f"the index of {name}", axes[0]), values])
@@ -58,7 +62,12 @@ def columns(name: str, value: Any) -> Array | None:
         return None
     if values.ndim == 2 and values.shape[1] == 2:
         return values
-    if values.ndim == 2 and len(values) == 2 and not hasattr(value, "columns") and not isinstance(value, Table):
+    if (
+        values.ndim == 2
+        and len(values) == 2
+        and not hasattr(value, "columns")
+        and not isinstance(value, Table)
+    ):
         return values.T
     raise ValueError(
         f"{name} has shape {values.shape}, but a table needs two columns; "

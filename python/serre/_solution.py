@@ -111,7 +111,9 @@ class Solution:
     @property
     def wet(self) -> NDArray[np.bool_]:
         """Whether each node is under water, of shape (time, node)."""
-        return (self.eta - self.bed > self._film) | ~np.repeat(self._shallow, self.mesh.degree + 1, axis=-1)
+        return (self.eta - self.bed > self._film) | ~np.repeat(
+            self._shallow, self.mesh.degree + 1, axis=-1
+        )
 
     @property
     def _film(self) -> float:
@@ -129,9 +131,13 @@ class Solution:
         """
         points = self.mesh._inside("x", x)
         straight = self._shallow if self._shallow[-1].any() else None
-        return self.mesh._sample(self.eta, points, straight), self.mesh._sample(self.u, points, straight)
+        return self.mesh._sample(self.eta, points, straight), self.mesh._sample(
+            self.u, points, straight
+        )
 
-    def plot(self, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    def plot(
+        self, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
+    ) -> Axes:
         """Draws "eta" or "u" against x at some of the times in s, as `serre.plots.profiles` does."""
         from . import plots
 
@@ -171,7 +177,9 @@ class Solution:
         lines = [
             f"Solution of {self.settings['model']} on {self.mesh}",
             f"{self.t.size} snapshot(s), t = {self.t[0]:g} to {self.t[-1]:g} s",
-            f"eta = {last.min():.4g} to {last.max():.4g} m at the end" if last.size else "dry at the end",
+            f"eta = {last.min():.4g} to {last.max():.4g} m at the end"
+            if last.size
+            else "dry at the end",
             f"mass {self.mass[0]:.6g} -> {self.mass[-1]:.6g}, energy {self.energy[0]:.6g} -> {self.energy[-1]:.6g}",
         ]
         if self.runup is not None:

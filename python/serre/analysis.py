@@ -30,7 +30,9 @@ _EXACT_STEP_NODES = 500
 def _state(model: object, eta: Field, u: Field) -> Array:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a LinearSerre or a Serre, not {_checks.show(model)}")
-    return np.array([_fields.on_nodes("eta", eta, model.mesh), _fields.on_nodes("u", u, model.mesh)])
+    return np.array(
+        [_fields.on_nodes("eta", eta, model.mesh), _fields.on_nodes("u", u, model.mesh)]
+    )
 
 
 def _jacobian(model: Model, state: Array, columns: Iterable[int]) -> Array:
@@ -46,13 +48,18 @@ def _jacobian(model: Model, state: Array, columns: Iterable[int]) -> Array:
     def column(index: int) -> Array:
         change = np.zeros_like(state)
         change.flat[index] = nudge
-        ahead, behind = (np.concatenate(_core.Operator(settings, *side).rates(0.0)) for side in (state + change, state - change))
+        ahead, behind = (
+            np.concatenate(_core.Operator(settings, *side).rates(0.0))
+            for side in (state + change, state - change)
+        )
         return (ahead - behind) / (2 * nudge)
 
     return np.column_stack([column(index) for index in columns])
 
 
-def spectrum(model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0) -> NDArray[np.complex128]:
+def spectrum(
+    model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0
+) -> NDArray[np.complex128]:
     """Every eigenvalue of the discrete operator, in 1/s, for up to 1,500 nodes.
 
     Examples
@@ -68,7 +75,9 @@ def spectrum(model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0) -> ND
             f"the whole spectrum of {model.mesh.x.size:,} nodes would take too long; "
             f"use at most {_MOST_NODES:,}, or stable_step, which works at any size"
         )
-    return np.sort(_core.eigenvalues(_checks.array("matrix", _jacobian(model, state, range(state.size)))))
+    return np.sort(
+        _core.eigenvalues(_checks.array("matrix", _jacobian(model, state, range(state.size))))
+    )
 
 
 def amplification(z: ArrayLike, method: str = "dop853") -> NDArray[np.complex128]:
@@ -84,7 +93,9 @@ def amplification(z: ArrayLike, method: str = "dop853") -> NDArray[np.complex128
     return _core.amplification(name, values.ravel()).reshape(values.shape)
 
 
-def stable_step(model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0, *, method: str = "dop853") -> float:
+def stable_step(
+    model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0, *, method: str = "dop853"
+) -> float:
     """The largest stable `dt` in s; infinite for "gauss".
 
     Up to 500 nodes it comes from the whole spectrum. Above, it comes from an estimate of the
@@ -103,7 +114,11 @@ def stable_step(model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0, *,
     if model.mesh.x.size <= _EXACT_STEP_NODES:
         values = spectrum(model, *state)
     else:
-        values = 1.05 * model._operator(*state).radius(0.0) * np.exp(1j * np.linspace(np.pi / 2, np.pi, 31))
+        values = (
+            1.05
+            * model._operator(*state).radius(0.0)
+            * np.exp(1j * np.linspace(np.pi / 2, np.pi, 31))
+        )
     # Growth that the equations themselves have is no fault of the step.
     values = np.minimum(values.real, 0) + 1j * values.imag
     radius = float(np.abs(values).max())
@@ -112,7 +127,11 @@ def stable_step(model: LinearSerre | Serre, eta: Field = 0.0, u: Field = 0.0, *,
     low, high = 0.0, 16 / radius
     for _ in range(40):
         middle = (low + high) / 2
-        low, high = (middle, high) if np.abs(amplification(middle * values, method)).max() <= 1 + 1e-9 else (low, middle)
+        low, high = (
+            (middle, high)
+            if np.abs(amplification(middle * values, method)).max() <= 1 + 1e-9
+            else (low, middle)
+        )
     return low
 
 
@@ -141,18 +160,35 @@ def dispersion(model: LinearSerre | Serre) -> Dispersion:
     state = _state(model, 0.0, 0.0)
     mesh, depths = model.mesh, model._still_depth()
     lengths, size, depth = np.diff(mesh.edges), mesh.degree + 1, float(depths[0])
-    if model.boundary != "periodic" or model.sponges or np.ptp(depths) > 0 or np.ptp(lengths) > 1e-9 * lengths[0]:
-        raise ValueError('dispersion needs boundary="periodic", Mesh.uniform, a flat bed and no sponges')
+    if (
+        model.boundary != "periodic"
+        or model.sponges
+        or np.ptp(depths) > 0
+        or np.ptp(lengths) > 1e-9 * lengths[0]
+    ):
+        raise ValueError(
+            'dispersion needs boundary="periodic", Mesh.uniform, a flat bed and no sponges'
+        )
     # Every element is alike, so the response to the first one, transformed, gives each Bloch wave's matrix.
     first = [*range(size), *range(mesh.x.size, mesh.x.size + size)]
     response = _jacobian(model, state, first).reshape(2, mesh.elements, size, 2 * size)
-    symbols = np.fft.fft(response, axis=1).transpose(1, 0, 2, 3).reshape(mesh.elements, 2 * size, 2 * size)
+    symbols = (
+        np.fft.fft(response, axis=1)
+        .transpose(1, 0, 2, 3)
+        .reshape(mesh.elements, 2 * size, 2 * size)
+    )
     values, vectors = np.linalg.eig(symbols)
 
     modes = np.arange(1, mesh.elements * mesh.degree // 2 + 1)
     k, bloch = 2 * np.pi * modes / lengths.sum(), modes % mesh.elements
-    current, beta, dispersive = (model.current, 0.0, True) if isinstance(model, LinearSerre) else (0.0, model.beta, model.dispersion)
-    speed = math.sqrt(model.gravity * depth) * _dispersion.relative_speed(k * depth * dispersive, beta)
+    current, beta, dispersive = (
+        (model.current, 0.0, True)
+        if isinstance(model, LinearSerre)
+        else (0.0, model.beta, model.dispersion)
+    )
+    speed = math.sqrt(model.gravity * depth) * _dispersion.relative_speed(
+        k * depth * dispersive, beta
+    )
     chosen = np.empty(modes.size, np.complex128)
     for i, j in enumerate(bloch):
         # The physical mode is the one most like the exact wave.

@@ -53,7 +53,9 @@ class Fourier:
         self._left, right = model.mesh.edges[[0, -1]]
         x = np.linspace(self._left, right, samples, endpoint=False)
         fields = [
-            _checks.finite(name, field(x)) + 0 * x if callable(field) else np.full(samples, _checks.number(name, field))
+            _checks.finite(name, field(x)) + 0 * x
+            if callable(field)
+            else np.full(samples, _checks.number(name, field))
             for name, field in (("eta", eta), ("u", u))
         ]
         spectra = np.fft.rfft(fields)[:, : (samples + 1) // 2] * (2 / samples)
@@ -62,17 +64,25 @@ class Fourier:
         modes = np.flatnonzero((sizes > 1e-16 * sizes.max(axis=1, keepdims=True)).any(axis=0))
         self._k = 2 * np.pi / (right - self._left) * modes
         self._eta, self._u = spectra[:, modes]
-        self._speed = np.sqrt(model.gravity * model.depth) * _dispersion.relative_speed(self._k * model.depth, 0)
+        self._speed = np.sqrt(model.gravity * model.depth) * _dispersion.relative_speed(
+            self._k * model.depth, 0
+        )
         self._depth, self._current = model.depth, model.current
 
-    def _sum(self, own: NDArray[np.complex128], other: NDArray[np.complex128], x: ArrayLike, t: ArrayLike) -> Array:
+    def _sum(
+        self, own: NDArray[np.complex128], other: NDArray[np.complex128], x: ArrayLike, t: ArrayLike
+    ) -> Array:
         places, times = _checks.finite("x", x), _checks.finite("t", t)
         total = np.zeros(np.broadcast_shapes(places.shape, times.shape))
         for first in range(0, self._k.size, 32):
             part = slice(first, first + 32)
             turn = self._k[part] * self._speed[part] * times[..., None]
-            carried = np.exp(1j * self._k[part] * (places - self._left - self._current * times)[..., None])
-            total += (carried * (own[part] * np.cos(turn) - 1j * other[part] * np.sin(turn))).real.sum(axis=-1)
+            carried = np.exp(
+                1j * self._k[part] * (places - self._left - self._current * times)[..., None]
+            )
+            total += (
+                carried * (own[part] * np.cos(turn) - 1j * other[part] * np.sin(turn))
+            ).real.sum(axis=-1)
         return total
 
     def eta(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:

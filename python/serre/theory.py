@@ -21,7 +21,9 @@ def _rows(depth: float, current: float) -> Array:
     """w4 and w5 as multiples of the flux F and of u."""
     root = math.hypot(2 * depth**2, 3 * current)
     upper, lower = (math.hypot(2 * depth**2, 3 * current + sign * root) for sign in (1, -1))
-    return np.array([[-6 / upper, (3 * current - root) / upper], [-6 / lower, (3 * current + root) / lower]])
+    return np.array(
+        [[-6 / upper, (3 * current - root) / upper], [-6 / lower, (3 * current + root) / lower]]
+    )
 
 
 def eigenvalues(*, depth: float, current: float = 0.0, gravity: float = 9.81) -> Array:
@@ -34,7 +36,9 @@ def eigenvalues(*, depth: float, current: float = 0.0, gravity: float = 9.81) ->
     """
     h, u = _checks.positive("depth", depth), _checks.number("current", current)
     g, root = _checks.positive("gravity", gravity), math.hypot(2 * h**2, 3 * u)
-    return np.array([0, -(h**3) * u / 6, -g * u / 2, -h * (3 * u + root) / 12, -h * (3 * u - root) / 12])
+    return np.array(
+        [0, -(h**3) * u / 6, -g * u / 2, -h * (3 * u + root) / 12, -h * (3 * u - root) / 12]
+    )
 
 
 def variables(
@@ -58,7 +62,11 @@ def variables(
     depth, current = _checks.positive("depth", depth), _checks.number("current", current)
     given = {"eta": eta, "u": u, "u_x": u_x, "u_xx": u_xx, "u_xt": u_xt}
     h, v, v_x, v_xx, v_xt = np.broadcast_arrays(*(_checks.finite(*item) for item in given.items()))
-    flux = _checks.positive("gravity", gravity) * h + current * v - depth**2 / 3 * (current * v_xx + v_xt)
+    flux = (
+        _checks.positive("gravity", gravity) * h
+        + current * v
+        - depth**2 / 3 * (current * v_xx + v_xt)
+    )
     return np.array([v_xx, v_x, h, *(a * flux + b * v for a, b in _rows(depth, current))])
 
 

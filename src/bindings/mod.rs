@@ -6,7 +6,9 @@ mod settings;
 
 use faer::c64;
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{
+    IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods,
+};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -14,7 +16,12 @@ use crate::error::Error;
 use crate::mesh::{Element, MAX_DEGREE};
 use crate::stepping::{Method, stability};
 
-pyo3::create_exception!(_core, Failure, PyRuntimeError, "A run cannot go on: (message, time, place).");
+pyo3::create_exception!(
+    _core,
+    Failure,
+    PyRuntimeError,
+    "A run cannot go on: (message, time, place)."
+);
 
 type Array<'py> = Bound<'py, PyArray1<f64>>;
 
@@ -22,7 +29,9 @@ impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid(message) => PyValueError::new_err(message),
-            Error::Unstable { time, place, .. } | Error::Collapsed { time, place } | Error::Endless { time, place, .. } => {
+            Error::Unstable { time, place, .. }
+            | Error::Collapsed { time, place }
+            | Error::Endless { time, place, .. } => {
                 Failure::new_err((error.to_string(), time, place))
             }
             Error::Callback(error) => match error.downcast::<PyErr>() {
@@ -48,21 +57,36 @@ fn require_len(name: &str, found: usize, wanted: usize) -> PyResult<()> {
 
 /// The nodes, the weights and the derivative matrix on [−1, 1].
 #[pyfunction]
-fn element(py: Python<'_>, degree: usize) -> PyResult<(Array<'_>, Array<'_>, Bound<'_, PyArray2<f64>>)> {
+fn element(
+    py: Python<'_>,
+    degree: usize,
+) -> PyResult<(Array<'_>, Array<'_>, Bound<'_, PyArray2<f64>>)> {
     let element = Element::new(degree)?;
-    let derivative = Array2::from_shape_fn((element.size, element.size), |(i, j)| element.row(i)[j]);
-    Ok((element.nodes.into_pyarray(py), element.weights.into_pyarray(py), derivative.into_pyarray(py)))
+    let derivative =
+        Array2::from_shape_fn((element.size, element.size), |(i, j)| element.row(i)[j]);
+    Ok((
+        element.nodes.into_pyarray(py),
+        element.weights.into_pyarray(py),
+        derivative.into_pyarray(py),
+    ))
 }
 
 #[pyfunction]
-fn eigenvalues<'py>(py: Python<'py>, matrix: PyReadonlyArray2<'py, f64>) -> PyResult<Bound<'py, PyArray1<c64>>> {
+fn eigenvalues<'py>(
+    py: Python<'py>,
+    matrix: PyReadonlyArray2<'py, f64>,
+) -> PyResult<Bound<'py, PyArray1<c64>>> {
     let (size, entries) = (matrix.shape()[0], matrix.as_slice()?);
     require_len("matrix", entries.len(), size * size)?;
     Ok(py.detach(|| stability::eigenvalues(entries, size))?.into_pyarray(py))
 }
 
 #[pyfunction]
-fn amplification<'py>(py: Python<'py>, method: &str, z: PyReadonlyArray1<'py, c64>) -> PyResult<Bound<'py, PyArray1<c64>>> {
+fn amplification<'py>(
+    py: Python<'py>,
+    method: &str,
+    z: PyReadonlyArray1<'py, c64>,
+) -> PyResult<Bound<'py, PyArray1<c64>>> {
     let method = Method::named(method)?;
     Ok(z.as_array().mapv(|z| stability::amplification(method, z)).into_pyarray(py))
 }

@@ -19,7 +19,11 @@ pub struct Operator {
 #[pymethods]
 impl Operator {
     #[new]
-    fn new(settings: Settings, eta: PyReadonlyArray1<f64>, u: PyReadonlyArray1<f64>) -> PyResult<Self> {
+    fn new(
+        settings: Settings,
+        eta: PyReadonlyArray1<f64>,
+        u: PyReadonlyArray1<f64>,
+    ) -> PyResult<Self> {
         let model = settings.build(false)?;
         let start = Start { time: 0.0, eta: eta.as_slice()?, u: u.as_slice()?, shallow: &[] };
         for field in [start.eta, start.u] {
@@ -34,8 +38,11 @@ impl Operator {
         let mut rates = self.model.grid().state();
         py.detach(|| self.model.rate(t, &self.state, &mut rates))?;
         let grid = self.model.grid();
-        let decode = |(e, i)| self.model.decode_rates(grid.values(&self.state, e, i), grid.values(&rates, e, i));
-        let (eta_t, u_t): (Vec<f64>, Vec<f64>) = grid.mesh.points().map(decode).map(|[eta_t, u_t]| (eta_t, u_t)).unzip();
+        let decode = |(e, i)| {
+            self.model.decode_rates(grid.values(&self.state, e, i), grid.values(&rates, e, i))
+        };
+        let (eta_t, u_t): (Vec<f64>, Vec<f64>) =
+            grid.mesh.points().map(decode).map(|[eta_t, u_t]| (eta_t, u_t)).unzip();
         Ok((eta_t.into_pyarray(py), u_t.into_pyarray(py)))
     }
 

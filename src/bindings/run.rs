@@ -60,26 +60,51 @@ impl Run {
     fn new(py: Python, settings: Settings, request: Request) -> PyResult<Self> {
         let team = Team::new(request.threads);
         let model = settings.build(team.threads() > 1)?;
-        let start = Start { time: request.start, eta: request.eta.as_slice()?, u: request.u.as_slice()?, shallow: request.shallow.as_slice()? };
+        let start = Start {
+            time: request.start,
+            eta: request.eta.as_slice()?,
+            u: request.u.as_slice()?,
+            shallow: request.shallow.as_slice()?,
+        };
         for field in [start.eta, start.u] {
             require_len("a field", field.len(), model.grid().mesh.nodes())?;
         }
-        let gauges = Gauges::new(model.grid(), request.gauges.as_slice()?, request.gauge_times.as_slice()?.to_vec());
+        let gauges = Gauges::new(
+            model.grid(),
+            request.gauges.as_slice()?,
+            request.gauge_times.as_slice()?.to_vec(),
+        );
         let method = request.method.as_deref().map(Method::named).transpose()?;
-        let control = Control { step: request.dt, tolerance: request.tolerance, relaxation: request.relaxation };
+        let control = Control {
+            step: request.dt,
+            tolerance: request.tolerance,
+            relaxation: request.relaxation,
+        };
         let times = request.times.as_slice()?.to_vec();
         let run = py.detach(|| run::Run::new(model, &start, times, gauges, method, control))?;
         Ok(Self { run, team })
     }
 
     /// Fills `frames` with the next snapshots, calling `report` with the time now and then.
-    fn advance(&mut self, py: Python, mut frames: FrameArrays, mut gauge_eta: PyReadwriteArray2<f64>, mut gauge_u: PyReadwriteArray2<f64>, report: Py<PyAny>) -> PyResult<()> {
+    fn advance(
+        &mut self,
+        py: Python,
+        mut frames: FrameArrays,
+        mut gauge_eta: PyReadwriteArray2<f64>,
+        mut gauge_u: PyReadwriteArray2<f64>,
+        report: Py<PyAny>,
+    ) -> PyResult<()> {
         let Self { run, team } = self;
-        let (mut frames, readings) = (frames.slices(run)?, [gauge_eta.as_slice_mut()?, gauge_u.as_slice_mut()?]);
+        let (mut frames, readings) =
+            (frames.slices(run)?, [gauge_eta.as_slice_mut()?, gauge_u.as_slice_mut()?]);
         for field in &readings {
             require_len("the gauges' array", field.len(), run.gauges.readings())?;
         }
-        let mut report = |time: f64| Ok(Python::attach(|py| py.check_signals().and_then(|()| report.call1(py, (time,)).map(drop)))?);
+        let mut report = |time: f64| {
+            Ok(Python::attach(|py| {
+                py.check_signals().and_then(|()| report.call1(py, (time,)).map(drop))
+            })?)
+        };
         Ok(py.detach(|| team.run(&mut report, |poll| run.advance(&mut frames, readings, poll)))?)
     }
 

@@ -18,10 +18,28 @@ type Values<'py> = PyReadonlyArray1<'py, f64>;
 
 #[derive(FromPyObject)]
 enum ShapeRecord<'py> {
-    Harmonic { omega: f64, cosine: Row, sine: Row },
-    Sampled { start: f64, interval: f64, rows: PyReadonlyArray2<'py, f64> },
-    Soliton { amplitude: f64, depth: f64, gravity: f64, decay: f64, speed: f64, current: f64, offset: f64 },
-    Function { function: Py<PyAny> },
+    Harmonic {
+        omega: f64,
+        cosine: Row,
+        sine: Row,
+    },
+    Sampled {
+        start: f64,
+        interval: f64,
+        rows: PyReadonlyArray2<'py, f64>,
+    },
+    Soliton {
+        amplitude: f64,
+        depth: f64,
+        gravity: f64,
+        decay: f64,
+        speed: f64,
+        current: f64,
+        offset: f64,
+    },
+    Function {
+        function: Py<PyAny>,
+    },
 }
 
 #[derive(FromPyObject)]
@@ -83,7 +101,9 @@ impl WaveRecord<'_> {
     fn build(self) -> PyResult<Wave> {
         let shape = match self.shape {
             None => Shape::Still,
-            Some(ShapeRecord::Harmonic { omega, cosine, sine }) => Shape::Harmonic { omega, cosine, sine },
+            Some(ShapeRecord::Harmonic { omega, cosine, sine }) => {
+                Shape::Harmonic { omega, cosine, sine }
+            }
             Some(ShapeRecord::Sampled { start, interval, rows }) => {
                 let rows = rows.as_slice()?.as_chunks().0.to_vec();
                 if rows.is_empty() {
@@ -91,12 +111,20 @@ impl WaveRecord<'_> {
                 }
                 Shape::Sampled(Arc::new(Sampled { start, interval, rows }))
             }
-            Some(ShapeRecord::Soliton { amplitude, depth, gravity, decay, speed, current, offset }) => {
+            Some(ShapeRecord::Soliton {
+                amplitude,
+                depth,
+                gravity,
+                decay,
+                speed,
+                current,
+                offset,
+            }) => {
                 Shape::Soliton(Soliton { amplitude, depth, gravity, decay, speed, current, offset })
             }
-            Some(ShapeRecord::Function { function }) => {
-                Shape::Function(Arc::new(move |t| call_back(|py| function.call1(py, (t,))?.extract(py))))
-            }
+            Some(ShapeRecord::Function { function }) => Shape::Function(Arc::new(move |t| {
+                call_back(|py| function.call1(py, (t,))?.extract(py))
+            })),
         };
         Ok(Wave { mean: self.mean, shape, ramp: self.ramp })
     }
@@ -106,7 +134,9 @@ fn source(function: Py<PyAny>) -> nonlinear::Source {
     Arc::new(move |t, grid, out| {
         call_back(|py| {
             let (mass, push): (Values, Values) = function.bind(py).call1((t,))?.extract()?;
-            for ((element, node), (&mass, &push)) in grid.mesh.points().zip(mass.as_slice()?.iter().zip(push.as_slice()?)) {
+            for ((element, node), (&mass, &push)) in
+                grid.mesh.points().zip(mass.as_slice()?.iter().zip(push.as_slice()?))
+            {
                 grid.set(out, element, node, [mass, push]);
             }
             Ok(())
@@ -140,18 +170,49 @@ impl Settings<'_> {
                     Ok(linear::End { side, condition, wave: end.wave.build()? })
                 });
                 let physics = linear::Physics { gravity, depth, current, dissipation };
-                Box::new(linear::Linear::new(grid, physics, ends.collect::<PyResult<_>>()?, sponge.map(|fields| fields[0])))
+                Box::new(linear::Linear::new(
+                    grid,
+                    physics,
+                    ends.collect::<PyResult<_>>()?,
+                    sponge.map(|fields| fields[0]),
+                ))
             }
-            PhysicsRecord::Nonlinear { bed, level, depth, beta, dispersion, dissipation, manning, breaking, source: function } => {
+            PhysicsRecord::Nonlinear {
+                bed,
+                level,
+                depth,
+                beta,
+                dispersion,
+                dissipation,
+                manning,
+                breaking,
+                source: function,
+            } => {
                 let ends = ends.map(|(end, side)| {
-                    let condition = end.speed.map_or(nonlinear::Condition::Velocity, |speed| nonlinear::Condition::Open { speed });
+                    let condition = end.speed.map_or(nonlinear::Condition::Velocity, |speed| {
+                        nonlinear::Condition::Open { speed }
+                    });
                     Ok(nonlinear::End { side, condition, wave: end.wave.build()? })
                 });
-                let breaking = breaking.map(|[onset, full, mixing]| nonlinear::Breaking { onset, full, mixing });
-                let physics = nonlinear::Physics { gravity, level, depth, beta, dispersion, dissipation, manning, breaking };
+                let breaking = breaking.map(|[onset, full, mixing]| nonlinear::Breaking {
+                    onset,
+                    full,
+                    mixing,
+                });
+                let physics = nonlinear::Physics {
+                    gravity,
+                    level,
+                    depth,
+                    beta,
+                    dispersion,
+                    dissipation,
+                    manning,
+                    breaking,
+                };
                 let (bed, ends) = (bed.as_slice()?, ends.collect::<PyResult<_>>()?);
                 require_len("bed", bed.len(), nodes)?;
-                let problem = nonlinear::Problem::new(grid, physics, bed, ends, sponge, function.map(source));
+                let problem =
+                    nonlinear::Problem::new(grid, physics, bed, ends, sponge, function.map(source));
                 Box::new(nonlinear::Serre::new(problem))
             }
         })

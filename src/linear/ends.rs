@@ -42,12 +42,19 @@ impl End {
     }
 
     /// The penalty for the traces η, u and Du.
-    pub fn penalty(&self, physics: &Physics, mesh: &Mesh, wave: &Incoming, [eta, u, u_x]: [f64; 3]) -> Penalty {
+    pub fn penalty(
+        &self,
+        physics: &Physics,
+        mesh: &Mesh,
+        wave: &Incoming,
+        [eta, u, u_x]: [f64; 3],
+    ) -> Penalty {
         let (n, a, current) = (self.side.normal(), physics.a(), physics.current);
         let lift = 1.0 / mesh.weight(self.side.of(mesh.elements()), 0);
         let inflow = (-n * current).max(0.0) * lift;
         let (d_eta, d_u, d_v) = (eta - wave.eta, u - wave.u, u_x - wave.u_x);
-        let lifted = Penalty { v: -n * lift * d_u, stress: -a * n * lift * wave.u_t, ..Default::default() };
+        let lifted =
+            Penalty { v: -n * lift * d_u, stress: -a * n * lift * wave.u_t, ..Default::default() };
         match self.condition {
             Condition::Lifted => Penalty {
                 eta_t: -inflow * d_eta,
@@ -68,7 +75,8 @@ impl End {
                 }
             }
             Condition::Flux { flux, eta, slope } => {
-                let flux = wave.head + current * wave.u + flux[0] * d_u + flux[1] * d_eta + flux[2] * d_v;
+                let flux =
+                    wave.head + current * wave.u + flux[0] * d_u + flux[1] * d_eta + flux[2] * d_v;
                 Penalty {
                     eta_t: -inflow * (d_eta - eta * d_u),
                     force: -n * lift * (flux - current * u),

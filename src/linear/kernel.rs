@@ -10,12 +10,24 @@ use crate::waves::Incoming;
 
 /// Factors T = M + a D̂ᵀM D̂ on a tile.
 #[inline(always)]
-pub fn factor<S: Simd>(simd: S, grid: &Grid, a: f64, tile: usize, cauchy: &Cauchy, segment: &mut Segment) {
+pub fn factor<S: Simd>(
+    simd: S,
+    grid: &Grid,
+    a: f64,
+    tile: usize,
+    cauchy: &Cauchy,
+    segment: &mut Segment,
+) {
     let filled = |value| [V::splat(simd, value); MAX_NODES];
     let [mut first, mut second, mut third] = [filled(0.0); 3];
     for index in grid.blocks_of(tile) {
         let kinetic = Kinetic { p: &mut filled(1.0), r: &filled(0.0), c: &mut filled(a) };
-        segment.factor(cauchy, &Block::new(simd, grid, index), kinetic, [&mut first, &mut second, &mut third]);
+        segment.factor(
+            cauchy,
+            &Block::new(simd, grid, index),
+            kinetic,
+            [&mut first, &mut second, &mut third],
+        );
     }
 }
 
@@ -29,7 +41,13 @@ impl Kernel<'_> {
     /// Writes η_t into the tile's part of the rates, and starts the solve for u_t.
     #[inline(always)]
     pub fn condense<S: Simd>(&self, simd: S, tile: usize, segment: &mut Segment, out: &mut [f64]) {
-        self.each_block(simd, tile, out, #[inline(always)] |block, load, out| segment.condense(block, load, out));
+        self.each_block(
+            simd,
+            tile,
+            out,
+            #[inline(always)]
+            |block, load, out| segment.condense(block, load, out),
+        );
     }
 
     /// Writes (gM η_t, H T u_t), with no solve.
@@ -37,18 +55,28 @@ impl Kernel<'_> {
         let Problem { grid, physics, held, .. } = self.problem;
         let mut outer = vec![[0.0; 2]; grid.blocks * grid.lanes];
         for (tile, out) in out.chunks_mut(grid.tile_len()).enumerate() {
-            vectorized!(grid.arch, |simd| self.each_block(simd, tile, out, #[inline(always)] |block, load, out| {
-                block.store(&load.force, out);
-                for lane in 0..grid.lanes {
-                    outer[block.index * grid.lanes + lane] = load.outer.map(|side| side.lanes()[lane]);
+            vectorized!(grid.arch, |simd| self.each_block(
+                simd,
+                tile,
+                out,
+                #[inline(always)]
+                |block, load, out| {
+                    block.store(&load.force, out);
+                    for lane in 0..grid.lanes {
+                        outer[block.index * grid.lanes + lane] =
+                            load.outer.map(|side| side.lanes()[lane]);
+                    }
                 }
-            }));
+            ));
         }
         for (element, side) in (0..grid.elements()).flat_map(|e| Side::BOTH.map(|side| (e, side))) {
             let load = outer[element][side as usize];
             match grid.neighbour(element, side) {
                 Some(other) => out[grid.slots(other, side.opposite().of(grid.size))[1]] += load,
-                None => out[grid.slots(element, side.of(grid.size))[1]] += if held[side as usize] { -load } else { load },
+                None => {
+                    out[grid.slots(element, side.of(grid.size))[1]] +=
+                        if held[side as usize] { -load } else { load }
+                }
             }
         }
         for (element, node) in grid.mesh.points() {
@@ -60,7 +88,13 @@ impl Kernel<'_> {
 
     /// Writes each block's η_t, and hands `take` its load and its second field of `out`.
     #[inline(always)]
-    fn each_block<S: Simd>(&self, simd: S, tile: usize, out: &mut [f64], mut take: impl FnMut(&Block<S>, &mut Load<S>, &mut [f64])) {
+    fn each_block<S: Simd>(
+        &self,
+        simd: S,
+        tile: usize,
+        out: &mut [f64],
+        mut take: impl FnMut(&Block<S>, &mut Load<S>, &mut [f64]),
+    ) {
         let Problem { grid, physics, ends, sponge, .. } = self.problem;
         let (a, current, zero) = (physics.a(), physics.current, V::splat(simd, 0.0));
         let (mut eta_traces, mut u_traces) = (Traces::new(), Traces::new());
@@ -98,8 +132,10 @@ impl Kernel<'_> {
                 load.stress[i] = (eta[i] * physics.gravity).minus(v_x[i], block.splat(a * current));
             }
             for (side, i) in block.ends.into_iter().enumerate() {
-                eta_t[i] -= block.lift[side] * (2.0 * physics.dissipation[0]) * (eta[i] - outer_eta[side]);
-                load.force[i] -= block.lift[side] * (2.0 * physics.dissipation[1]) * (u[i] - outer_u[side]);
+                eta_t[i] -=
+                    block.lift[side] * (2.0 * physics.dissipation[0]) * (eta[i] - outer_eta[side]);
+                load.force[i] -=
+                    block.lift[side] * (2.0 * physics.dissipation[1]) * (u[i] - outer_u[side]);
             }
             if let Some(sponge) = sponge {
                 block.load(sponge, sigma);

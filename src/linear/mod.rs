@@ -62,7 +62,14 @@ impl Linear {
         // The run's thread pool is not yet in use.
         let parallel = std::mem::take(&mut grid.parallel);
         inertia.each_segment(&grid, &mut grid.state(), |tile, cauchy, segment, _| {
-            vectorized!(grid.arch, |simd| kernel::factor(simd, &grid, physics.a(), tile, cauchy, segment))
+            vectorized!(grid.arch, |simd| kernel::factor(
+                simd,
+                &grid,
+                physics.a(),
+                tile,
+                cauchy,
+                segment
+            ))
         });
         inertia.join();
         grid.parallel = parallel;
@@ -77,13 +84,16 @@ impl Problem {
         let (grid, physics) = (&self.grid, &self.physics);
         let mut v = vec![0.0; grid.mesh.nodes()];
         for (element, v) in v.chunks_mut(grid.size).enumerate() {
-            v.copy_from_slice(&grid.slope(element, self.held, |e, i| grid.values(state, e, i)[1])[..grid.size]);
+            v.copy_from_slice(
+                &grid.slope(element, self.held, |e, i| grid.values(state, e, i)[1])[..grid.size],
+            );
         }
         for element in 0..grid.elements() {
             // D̂ᵀM = −M D̂′, where D̂′ is held at just the ends where D̂ is not.
             let v_x = grid.slope(element, self.held.map(|held| !held), |e, i| v[e * grid.size + i]);
             for node in 0..grid.size {
-                let ([eta, u], m) = (grid.values(state, element, node), grid.mesh.weight(element, node));
+                let ([eta, u], m) =
+                    (grid.values(state, element, node), grid.mesh.weight(element, node));
                 let momentum = physics.depth * (u - physics.a() * v_x[node]);
                 grid.set(out, element, node, [m * physics.gravity * eta, m * momentum]);
             }
@@ -123,12 +133,17 @@ impl System for Linear {
             let v_t = if std::ptr::eq(state, along) { v } else { slope(along) };
             let mut own = [0.0; 2];
             for i in 0..grid.size {
-                let ([eta, u], [eta_t, u_t]) = (grid.values(state, element, i), grid.values(along, element, i));
+                let ([eta, u], [eta_t, u_t]) =
+                    (grid.values(state, element, i), grid.values(along, element, i));
                 let product = |other: [f64; 3]| {
                     let kinetic = u * other[1] + physics.a() * v[i] * other[2];
-                    grid.mesh.weight(element, i) * (physics.gravity * eta * other[0] + physics.depth * kinetic)
+                    grid.mesh.weight(element, i)
+                        * (physics.gravity * eta * other[0] + physics.depth * kinetic)
                 };
-                own = [own[0] + 0.5 * product([eta, u, v[i]]), own[1] + product([eta_t, u_t, v_t[i]])];
+                own = [
+                    own[0] + 0.5 * product([eta, u, v[i]]),
+                    own[1] + product([eta_t, u_t, v_t[i]]),
+                ];
             }
             sums = [sums[0] + own[0], sums[1] + own[1]];
         }
@@ -148,7 +163,8 @@ impl Model for Linear {
     fn totals(&self, state: &[f64]) -> [f64; 3] {
         let grid = self.grid();
         let [mass, momentum] = grid.mesh.points().fold([0.0; 2], |sums, (element, node)| {
-            let ([eta, u], m) = (grid.values(state, element, node), grid.mesh.weight(element, node));
+            let ([eta, u], m) =
+                (grid.values(state, element, node), grid.mesh.weight(element, node));
             [sums[0] + m * eta, sums[1] + m * u]
         });
         [mass, momentum, self.energy(state, state)[0]]

@@ -69,14 +69,19 @@ impl End {
                 let h_t = n * h * d_u * lift - inflow * (eta - wave.eta);
                 let pull = inflow * h * d_u;
                 let vertical = h_t * v + inflow * h * (v - wave.u_x) + h * n * lift * wave.u_t;
-                Penalty { h_t, potential: tension * (trace.eta_x - wave.eta_x), brackets: [pull, pull * trace.b_x, h * vertical] }
+                Penalty {
+                    h_t,
+                    potential: tension * (trace.eta_x - wave.eta_x),
+                    brackets: [pull, pull * trace.b_x, h * vertical],
+                }
             }
             Condition::Open { speed } => {
                 let inflow = (-n * u).max(0.0) * lift;
                 let h_t = -inflow * (eta - wave.eta + n * d_u * (eta - h) / speed);
                 let slope = wave.eta_x - n * (trace.h_t + h_t - wave.eta_t) / speed;
                 let potential = tension * (trace.eta_x - slope);
-                let push = n * h * lift * (wave.head + n * speed * d_u - trace.potential - potential);
+                let push =
+                    n * h * lift * (wave.head + n * speed * d_u - trace.potential - potential);
                 let vertical = h_t * v + inflow * h * (v - wave.u_x);
                 Penalty { h_t, potential, brackets: [push, 0.0, h * vertical] }
             }

@@ -7,7 +7,7 @@ use pulp::Simd;
 
 use super::ends::{Cut, Trace};
 use super::problem::{Breaking, Problem};
-use crate::mesh::MAX_NODES;
+use crate::mesh::{MAX_NODES, Side};
 use crate::operators::{Block, Cauchy, Column, Kinetic, Load, Pair, Segment, Traces, V};
 use crate::waves::Incoming;
 
@@ -31,6 +31,8 @@ struct Face<S: Simd> {
     drain: V<S>,
     /// The rate of the penalty on jumps of the carried fields.
     damping: V<S>,
+    /// What a step in the bed adds to the bracket of u.
+    at_step: V<S>,
 }
 
 /// The fields on the block in hand.
@@ -60,7 +62,14 @@ const SWELL: usize = 2;
 impl Kernel<'_> {
     /// Writes h_t into the tile's part of the rates, factors T and starts the solve for u_t.
     #[inline(always)]
-    pub fn condense<S: Simd>(&self, simd: S, tile: usize, cauchy: &Cauchy, segment: &mut Segment, out: &mut [f64]) {
+    pub fn condense<S: Simd>(
+        &self,
+        simd: S,
+        tile: usize,
+        cauchy: &Cauchy,
+        segment: &mut Segment,
+        out: &mut [f64],
+    ) {
         let Problem { grid, physics, slope, .. } = self.problem;
         let (mut eta_traces, mut u_traces) = (Traces::new(), Traces::new());
         eta_traces.take(simd, grid, tile, (self.state, 0), physics.beta > 0.0);
@@ -97,7 +106,7 @@ impl Kernel<'_> {
     /// Loads the block and its neighbours' traces. Leaves Du in `v`.
     #[inline(always)]
     fn gather<S: Simd>(&self, block: &Block<S>, eta: &Traces, u: &Traces, f: &mut Fields<S>) {
-        let Problem { physics, bed, slope, mask, .. } = self.problem;
+        let Problem { physics, bed, slope, mask, steps, .. } = self.problem;
         block.load_state(self.state, &mut f.eta, &mut f.carried[U]);
         block.load(&bed.nodes, &mut f.h);
         for i in 0..block.size {
@@ -113,7 +122,8 @@ impl Kernel<'_> {
             block.load(&mask.nodes, &mut f.mask);
             outer_mask = block.outer(&mask.faces);
         }
-        let (outer_eta, outer_u, outer_bed) = (eta.outer(block), u.outer(block), block.outer(&bed.faces));
+        let (outer_eta, outer_u, outer_bed) =
+            (eta.outer(block), u.outer(block), block.outer(&bed.faces));
         let outer_v = u.outer_derivative(block, &f.carried[U]);
         block.derivative(&f.carried[U], outer_u, &mut f.v);
         // Dispersion slows short waves, so a tenth of the wave speed is upwinding enough.
@@ -123,13 +133,37 @@ impl Kernel<'_> {
             let mean = ((h + f.h[i]) * 0.5).abs();
             let speed = match physics.dissipation {
                 Some(alpha) => block.splat(4.0 * alpha),
-                None => u.abs().max(f.carried[U][i].abs()) + (mean * physics.gravity).sqrt() * share,
+                None => {
+                    u.abs().max(f.carried[U][i].abs()) + (mean * physics.gravity).sqrt() * share
+                }
             };
             let rate = speed * block.lift[side] * 0.5;
             // A penalty on η would feed the slope term of the energy that β brings.
-            let drain = rate * (f.eta[i] - outer_eta[side]) * f64::from(physics.beta == 0.0);
+            let leak = rate * f64::from(physics.beta == 0.0);
             let carried = [u, mask * u * outer_slope[side], mask * h * outer_v[side]];
-            f.faces[side] = Face { eta: outer_eta[side], h, mask, carried, drain, damping: rate * mean };
+            let (drain, damping) = (leak * (f.eta[i] - outer_eta[side]), rate * mean);
+            let mut face = Face {
+                eta: outer_eta[side],
+                h,
+                mask,
+                carried,
+                drain,
+                damping,
+                at_step: block.splat(0.0),
+            };
+            if let Some(steps) = steps {
+                // Across a step it is q and the head η + u²/2g that are continuous, not u and η.
+                // The face's terms are exchanged for ones in those, with the same energy balance.
+                let step = V::read(block.simd, steps, block.index * S::F64_LANES + side);
+                let (own, jump) = (f.carried[U][i], u - f.carried[U][i]);
+                face.drain -= step * leak * jump * (u + own) * (0.5 / physics.gravity);
+                let central =
+                    block.lift[side] * (0.25 * Side::BOTH[side].normal()) * u * (f.h[i] - h);
+                let penalty =
+                    rate * f.h[i] * (f.q[i] - h * u) / mean.max(block.splat(f64::MIN_POSITIVE));
+                face.at_step = step * ((central - face.drain * 0.5 + damping) * jump + penalty);
+            }
+            f.faces[side] = face;
         }
     }
 
@@ -218,7 +252,10 @@ impl Kernel<'_> {
         // The neighbours' Φ is known here only up to its β terms, which they send as loads.
         block.derivative(&f.potential, [f.faces[0].eta * g, f.faces[1].eta * g], gradient);
         for (side, half) in [(0, -0.5), (1, 0.5)] {
-            let (i, linked) = (block.ends[side], block.lift[side] * block.jacobian * grid.mesh.element.weights[0]);
+            let (i, linked) = (
+                block.ends[side],
+                block.lift[side] * block.jacobian * grid.mesh.element.weights[0],
+            );
             load.outer[side] = linked * f.faces[side].h * (f.potential[i] - f.eta[i] * g) * half;
         }
         if let Some([strength, kept]) = sponge {
@@ -232,19 +269,29 @@ impl Kernel<'_> {
             }
         }
         for i in 0..block.size {
-            let (along, across) = (f.mask[i] * f.brackets[CLIMB][i], f.mask[i] * f.brackets[SWELL][i]);
-            load.force[i] = (f.b_x[i] * (across * ab - along * aa) - f.brackets[U][i]).minus(f.h[i], gradient[i]);
+            let (along, across) =
+                (f.mask[i] * f.brackets[CLIMB][i], f.mask[i] * f.brackets[SWELL][i]);
+            load.force[i] = (f.b_x[i] * (across * ab - along * aa) - f.brackets[U][i])
+                .minus(f.h[i], gradient[i]);
             load.stress[i] = f.h[i] * (along * ab - across * bb);
         }
     }
 
     /// The eddy viscosity's stress, −ν h v.
     #[inline(always)]
-    fn breaking<S: Simd>(&self, block: &Block<S>, breaking: &Breaking, f: &Fields<S>, load: &mut Load<S>) {
+    fn breaking<S: Simd>(
+        &self,
+        block: &Block<S>,
+        breaking: &Breaking,
+        f: &Fields<S>,
+        load: &mut Load<S>,
+    ) {
         let (zero, one) = (block.splat(0.0), block.splat(1.0));
         for i in 0..block.size {
             let rise = f.h_t[i] / (f.h[i] * self.problem.physics.gravity).sqrt();
-            let share = ((rise - breaking.onset) * (1.0 / (breaking.full - breaking.onset))).max(zero).min(one);
+            let share = ((rise - breaking.onset) * (1.0 / (breaking.full - breaking.onset)))
+                .max(zero)
+                .min(one);
             load.stress[i] -= share * f.h[i] * f.h_t[i] * breaking.mixing * f.carried[SWELL][i];
         }
     }
@@ -258,7 +305,8 @@ impl Kernel<'_> {
         if physics.manning > 0.0 {
             let drag = physics.gravity * physics.manning * physics.manning;
             for i in 0..block.size {
-                load.force[i] -= f.carried[U][i] * f.carried[U][i].abs() * f.h[i].inverse_cube_root() * drag;
+                load.force[i] -=
+                    f.carried[U][i] * f.carried[U][i].abs() * f.h[i].inverse_cube_root() * drag;
             }
         }
         if let Some([strength, _]) = sponge {
@@ -277,7 +325,13 @@ impl Kernel<'_> {
     }
 
     #[inline(always)]
-    fn factor<S: Simd>(&self, block: &Block<S>, cauchy: &Cauchy, segment: &mut Segment, f: &mut Fields<S>) {
+    fn factor<S: Simd>(
+        &self,
+        block: &Block<S>,
+        cauchy: &Cauchy,
+        segment: &mut Segment,
+        f: &mut Fields<S>,
+    ) {
         let [aa, ab, bb] = self.problem.physics.vertical();
         let ([p, r, c], [first, second, third]) = (&mut f.carried, &mut f.work);
         for i in 0..block.size {
@@ -293,7 +347,15 @@ impl Kernel<'_> {
 impl<S: Simd> Fields<S> {
     #[inline(always)]
     fn new(zero: V<S>) -> Self {
-        let face = Face { eta: zero, h: zero, mask: zero, carried: [zero; 3], drain: zero, damping: zero };
+        let face = Face {
+            eta: zero,
+            h: zero,
+            mask: zero,
+            carried: [zero; 3],
+            drain: zero,
+            damping: zero,
+            at_step: zero,
+        };
         Self {
             eta: [zero; MAX_NODES],
             h: [zero; MAX_NODES],
@@ -333,8 +395,10 @@ impl<S: Simd> Fields<S> {
     /// The bracket of one carried field w: ½ [D(qw) + q Dw + h_t w] and the penalties.
     #[inline(always)]
     fn transport(&mut self, block: &Block<S>, k: usize) {
-        let (outer, q) = ([self.faces[0].carried[k], self.faces[1].carried[k]], self.outer_discharge());
-        let (w, bracket, [flux, slope, _]) = (&self.carried[k], &mut self.brackets[k], &mut self.work);
+        let (outer, q) =
+            ([self.faces[0].carried[k], self.faces[1].carried[k]], self.outer_discharge());
+        let (w, bracket, [flux, slope, _]) =
+            (&self.carried[k], &mut self.brackets[k], &mut self.work);
         for i in 0..block.size {
             flux[i] = self.q[i] * w[i];
         }
@@ -351,7 +415,11 @@ impl<S: Simd> Fields<S> {
             bracket[i] = bracket[i].plus(self.q[i], w_x[i]).plus(self.h_t[i] * stretch, w[i]) * 0.5;
         }
         for (face, i) in self.faces.iter().zip(block.ends) {
-            bracket[i] += face.drain * face.carried[k] * 0.5 + face.damping * (w[i] - face.carried[k]);
+            bracket[i] +=
+                face.drain * face.carried[k] * 0.5 + face.damping * (w[i] - face.carried[k]);
+            if k == U {
+                bracket[i] += face.at_step;
+            }
         }
     }
 }

@@ -46,12 +46,19 @@ impl Serre {
         }
     }
 
-    fn rate_with(&mut self, t: f64, data: [Incoming; 2], state: &[f64], out: &mut [f64]) -> Result<()> {
+    fn rate_with(
+        &mut self,
+        t: f64,
+        data: [Incoming; 2],
+        state: &[f64],
+        out: &mut [f64],
+    ) -> Result<()> {
         let (problem, grid) = (&self.problem, &self.problem.grid);
         if let (Some(source), Some(values)) = (&problem.source, &mut self.sources) {
             source(t, grid, values)?;
         }
-        let kernel = Kernel { problem, data, cuts: &self.cuts, sources: self.sources.as_deref(), state };
+        let kernel =
+            Kernel { problem, data, cuts: &self.cuts, sources: self.sources.as_deref(), state };
         self.inertia.each_segment(grid, out, |tile, cauchy, segment, out| {
             vectorized!(grid.arch, |simd| kernel.condense(simd, tile, cauchy, segment, out))
         });
@@ -83,24 +90,38 @@ impl System for Serre {
             let slopes = |of: &[f64]| {
                 let v = grid.slope(element, *held, |e, i| grid.values(of, e, i)[1]);
                 let level = |e, i| grid.values(of, e, i)[0];
-                [v, if physics.beta > 0.0 { grid.slope(element, [false; 2], level) } else { v.map(|_| 0.0) }]
+                [
+                    v,
+                    if physics.beta > 0.0 {
+                        grid.slope(element, [false; 2], level)
+                    } else {
+                        v.map(|_| 0.0)
+                    },
+                ]
             };
             let [v, eta_x] = slopes(state);
             let [v_t, eta_xt] = if std::ptr::eq(state, along) { [v, eta_x] } else { slopes(along) };
             let mut own = [0.0; 2];
             for i in 0..grid.size {
-                let ([eta, u], [h_t, u_t]) = (grid.values(state, element, i), grid.values(along, element, i));
+                let ([eta, u], [h_t, u_t]) =
+                    (grid.values(state, element, i), grid.values(along, element, i));
                 let [bed, b_x, mask] = self.problem.bottom(element, i);
                 let (h, tension) = (eta - bed, 0.5 * physics.beta * g * mask);
                 let (s, z) = (mask * u * b_x, mask * h * v[i]);
                 let (s_t, z_t) = (mask * u_t * b_x, mask * (h_t * v[i] + h * v_t[i]));
                 let speeds = u * u + aa * s * s - 2.0 * ab * s * z + bb * z * z;
                 // Land counts from its own level, so that a lake at rest has no energy.
-                let potential = g * (eta * eta - bed.max(0.0).powi(2)) + tension * (h * eta_x[i]).powi(2);
-                let kinetic_t = 0.5 * h_t * speeds + h * (u * u_t + (aa * s - ab * z) * s_t + (bb * z - ab * s) * z_t);
-                let potential_t = g * eta * h_t + tension * h * eta_x[i] * (h_t * eta_x[i] + h * eta_xt[i]);
+                let potential =
+                    g * (eta * eta - bed.max(0.0).powi(2)) + tension * (h * eta_x[i]).powi(2);
+                let kinetic_t = 0.5 * h_t * speeds
+                    + h * (u * u_t + (aa * s - ab * z) * s_t + (bb * z - ab * s) * z_t);
+                let potential_t =
+                    g * eta * h_t + tension * h * eta_x[i] * (h_t * eta_x[i] + h * eta_xt[i]);
                 let m = grid.mesh.weight(element, i);
-                own = [own[0] + 0.5 * m * (h * speeds + potential), own[1] + m * (kinetic_t + potential_t)];
+                own = [
+                    own[0] + 0.5 * m * (h * speeds + potential),
+                    own[1] + m * (kinetic_t + potential_t),
+                ];
             }
             sums = [sums[0] + own[0], sums[1] + own[1]];
         }
@@ -112,7 +133,8 @@ impl System for Serre {
         if self.least_depth(state) > 0.0 {
             return None;
         }
-        let dry = |&(e, i): &(usize, usize)| grid.values(state, e, i)[0] <= self.problem.bottom(e, i)[0];
+        let dry =
+            |&(e, i): &(usize, usize)| grid.values(state, e, i)[0] <= self.problem.bottom(e, i)[0];
         grid.mesh.points().find(dry).map(|(element, node)| grid.mesh.x(element, node))
     }
 }
@@ -121,7 +143,8 @@ impl Model for Serre {
     fn totals(&self, state: &[f64]) -> [f64; 3] {
         let grid = self.grid();
         let [mass, momentum] = grid.mesh.points().fold([0.0; 2], |sums, (element, node)| {
-            let ([eta, u], m) = (grid.values(state, element, node), grid.mesh.weight(element, node));
+            let ([eta, u], m) =
+                (grid.values(state, element, node), grid.mesh.weight(element, node));
             let bed = self.problem.bottom(element, node)[0];
             [sums[0] + m * (eta - bed.max(0.0)), sums[1] + m * (eta - bed) * u]
         });

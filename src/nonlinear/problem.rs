@@ -70,6 +70,8 @@ pub struct Problem {
     pub(super) slope: Option<Fixed>,
     /// 0 at nodes with no vertical velocity and 1 elsewhere, unless it is 1 everywhere.
     pub(super) mask: Option<Fixed>,
+    /// By face: 1 at a step in the bed and 0 elsewhere, unless there are none.
+    pub(super) steps: Option<Vec<f64>>,
     /// The sponges' strength, and the current they keep.
     pub(super) sponge: Option<[Buffer; 2]>,
     pub(super) source: Option<Source>,
@@ -78,17 +80,29 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(grid: Grid, physics: Physics, bed: &[f64], ends: Vec<End>, sponge: Option<[&[f64]; 2]>, source: Option<Source>) -> Self {
+    pub fn new(
+        grid: Grid,
+        physics: Physics,
+        bed: &[f64],
+        ends: Vec<End>,
+        sponge: Option<[&[f64]; 2]>,
+        source: Option<Source>,
+    ) -> Self {
         let (size, at) = (grid.size, |element: usize, node: usize| bed[element * grid.size + node]);
-        let (mut slope, mut mask) = (vec![0.0; bed.len()], vec![f64::from(physics.dispersion); bed.len()]);
+        let (mut slope, mut mask) =
+            (vec![0.0; bed.len()], vec![f64::from(physics.dispersion); bed.len()]);
+        let is_step = |element: usize, node: usize| {
+            let side = if node == 0 { Side::Left } else { Side::Right };
+            let jump = |other| (at(element, node) - at(other, side.opposite().of(size))).abs();
+            grid.neighbour(element, side).is_some_and(|other| jump(other) > STEP * physics.depth)
+        };
+        let steps = Faces::new(&grid.mesh, |element, node| f64::from(is_step(element, node))).plus;
         for element in 0..grid.elements() {
-            slope[element * size..][..size].copy_from_slice(&grid.slope(element, [false; 2], at)[..size]);
-            for side in Side::BOTH {
-                let Some(other) = grid.neighbour(element, side) else { continue };
-                // At a step b_x² grows without bound under refinement, and would act as a wall.
-                if (at(element, side.of(size)) - at(other, side.opposite().of(size))).abs() > STEP * physics.depth {
-                    mask[element * size + side.of(size)] = 0.0;
-                }
+            slope[element * size..][..size]
+                .copy_from_slice(&grid.slope(element, [false; 2], at)[..size]);
+            // At a step b_x² grows without bound under refinement, and would act as a wall.
+            for node in [0, size - 1].into_iter().filter(|&node| is_step(element, node)) {
+                mask[element * size + node] = 0.0;
             }
         }
         let top = (0..bed.len()).max_by(|&a, &b| bed[a].total_cmp(&bed[b])).unwrap_or(0);
@@ -97,6 +111,7 @@ impl Problem {
             bed: Fixed::new(&grid, bed, -physics.depth),
             slope: slope.iter().any(|&b_x| b_x != 0.0).then(|| Fixed::new(&grid, &slope, 0.0)),
             mask: mask.contains(&0.0).then(|| Fixed::new(&grid, &mask, 0.0)),
+            steps: steps.contains(&1.0).then_some(steps),
             sponge: sponge.map(|fields| fields.map(|values| grid.field(values, 0.0))),
             summit: Shoreline { level: bed[top], place: grid.mesh.x(top / size, top % size) },
             grid,
@@ -110,7 +125,9 @@ impl Problem {
     #[inline]
     pub(super) fn bottom(&self, element: usize, node: usize) -> [f64; 3] {
         let slot = self.grid.slot(element, node);
-        let or = |field: &Option<Fixed>, default| field.as_ref().map_or(default, |field| field.nodes[slot]);
+        let or = |field: &Option<Fixed>, default| {
+            field.as_ref().map_or(default, |field| field.nodes[slot])
+        };
         [self.bed.nodes[slot], or(&self.slope, 0.0), or(&self.mask, 1.0)]
     }
 
@@ -126,7 +143,8 @@ impl Problem {
     /// and from the two beside them. T then no longer couples it to anything.
     pub(super) fn isolate(&mut self, element: usize) {
         let grid = &mut self.grid;
-        let mask = self.mask.get_or_insert_with(|| Fixed::new(grid, &vec![1.0; grid.mesh.nodes()], 0.0));
+        let mask =
+            self.mask.get_or_insert_with(|| Fixed::new(grid, &vec![1.0; grid.mesh.nodes()], 0.0));
         (0..grid.size).for_each(|node| mask.nodes[grid.slot(element, node)] = 0.0);
         for side in Side::BOTH {
             grid.cut(element, side);

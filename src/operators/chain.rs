@@ -140,7 +140,8 @@ impl Chain {
             Some([left, right]) => [[[0.0, left], [0.0, 1.0]], [[1.0, 0.0], [right, 0.0]]],
         };
         let form = |a: &Square, matrix, b| product(&transposed(a), &product(matrix, b));
-        let own = sum(&form(&left, &self.link.left, &left), 1.0, &form(&right, &self.link.right, &right));
+        let own =
+            sum(&form(&left, &self.link.left, &left), 1.0, &form(&right, &self.link.right, &right));
         let cross = form(&left, &self.link.cross, &right);
         let matrix = sum(&own, 1.0, &sum(&cross, 1.0, &transposed(&cross)));
         let load = add(

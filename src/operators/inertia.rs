@@ -10,7 +10,9 @@ use super::block::{Block, Pair};
 use super::chain::{Chain, Ends, Link};
 use super::folded::Folded;
 use super::grid::{Grid, TILE};
-use super::lanes::{Buffer, Column, MAX_LANES, V, buffer, vectorized, vectors, vectors_mut, with_length};
+use super::lanes::{
+    Buffer, Column, MAX_LANES, V, buffer, vectorized, vectors, vectors_mut, with_length,
+};
 use crate::mesh::MAX_NODES;
 
 /// The coefficients of T on a block.
@@ -65,7 +67,14 @@ pub struct Cauchy {
 impl Cauchy {
     /// The entry (i, j) off the diagonal, where `sums` is S − r.
     #[inline(always)]
-    fn entry<S: Simd>(&self, size: usize, sums: &Column<S>, c: &Column<S>, i: usize, j: usize) -> V<S> {
+    fn entry<S: Simd>(
+        &self,
+        size: usize,
+        sums: &Column<S>,
+        c: &Column<S>,
+        i: usize,
+        j: usize,
+    ) -> V<S> {
         let [a, b] = self.pairs[i * size + j];
         ((sums[i] - sums[j]) * a).plus(c[i] + c[j], c[i].constant(b))
     }
@@ -241,12 +250,17 @@ impl Segment {
             let len = row.min(inner);
             match row.checked_sub(inner) {
                 Some(edge @ (0 | 3)) => {
-                    let (factor, slope) = if edge == 0 { (ghost[0], top) } else { (ghost[1], bottom) };
-                    for j in 0..len { t[j] = factor * slope[j + 1]; }
+                    let (factor, slope) =
+                        if edge == 0 { (ghost[0], top) } else { (ghost[1], bottom) };
+                    for j in 0..len {
+                        t[j] = factor * slope[j + 1];
+                    }
                 }
                 edge => {
                     let node = edge.map_or(row + 1, |edge| block.ends[edge - 1]);
-                    for j in 0..len { t[j] = cauchy.entry(size, sums, c, node, j + 1); }
+                    for j in 0..len {
+                        t[j] = cauchy.entry(size, sums, c, node, j + 1);
+                    }
                 }
             }
             with_length!(len, N, forward::<S, N>(simd, lower, t));

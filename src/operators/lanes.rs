@@ -41,6 +41,13 @@ fn width<S: Simd>(_: S) -> usize {
     S::F64_LANES
 }
 
+/// Runs `body` with the instructions of `simd`. The bound matters: any other kind of closure is
+/// called through a shim that is not inlined, and runs forty times slower.
+#[inline(always)]
+pub fn enable<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    simd.vectorize(body)
+}
+
 /// Compiles the body once for each instruction set, and runs the one for `arch`.
 macro_rules! vectorized {
     ($arch:expr, |$simd:ident| $body:expr) => {
@@ -58,7 +65,7 @@ macro_rules! vectorized {
         }
     };
     ($simd:ident => $body:expr) => {
-        pulp::Simd::vectorize($simd, #[inline(always)] || $body)
+        $crate::operators::enable($simd, #[inline(always)] || $body)
     };
 }
 pub(crate) use vectorized;

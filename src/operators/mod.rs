@@ -17,6 +17,6 @@ pub use block::{Block, Pair, Traces};
 pub use grid::{Faces, Grid};
 pub use inertia::{Cauchy, Inertia, Kinetic, Load, Segment};
 pub(crate) use lanes::vectorized;
-pub use lanes::{Buffer, Column, V};
+pub use lanes::{Buffer, Column, V, enable};
 pub use subnormals::Subnormals;
 pub use vectors::Sum;

@@ -70,7 +70,12 @@ impl<'a> Sum<'a> {
     fn write_with<S: Simd>(&self, simd: S, start: usize, out: &mut [f64]) {
         let range = start..start + out.len();
         let out = vectors_mut::<S>(out);
-        self.each(simd, range, #[inline(always)] |i, sum| out[i] = sum.raw);
+        self.each(
+            simd,
+            range,
+            #[inline(always)]
+            |i, sum| out[i] = sum.raw,
+        );
     }
 
     #[inline(always)]
@@ -78,14 +83,19 @@ impl<'a> Sum<'a> {
         let zero = V::splat(simd, 0.0);
         // A maximum may drop a NaN, but a sum keeps it.
         let (mut current, mut other, mut poison, mut left) = (zero, zero, zero, size);
-        self.each(simd, range, #[inline(always)] |_, sum| {
-            current = current.max(sum.abs());
-            poison = poison.plus(sum, zero);
-            left -= 1;
-            if left == 0 {
-                (current, other, left) = (other, current, size);
-            }
-        });
+        self.each(
+            simd,
+            range,
+            #[inline(always)]
+            |_, sum| {
+                current = current.max(sum.abs());
+                poison = poison.plus(sum, zero);
+                left -= 1;
+                if left == 0 {
+                    (current, other, left) = (other, current, size);
+                }
+            },
+        );
         match poison.lanes().iter().all(|&lane| lane == 0.0) {
             true => [simd.reduce_max_f64s(current.raw), simd.reduce_max_f64s(other.raw)],
             false => [f64::INFINITY; 2],

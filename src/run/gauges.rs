@@ -19,7 +19,8 @@ impl Gauges {
     pub fn new(grid: &Grid, places: &[f64], times: Vec<f64>) -> Self {
         let gauge = |&x: &f64| {
             let (element, at) = grid.mesh.locate(x);
-            let mut gauge = Gauge { element, polynomial: [0.0; MAX_NODES], linear: [0.0; MAX_NODES] };
+            let mut gauge =
+                Gauge { element, polynomial: [0.0; MAX_NODES], linear: [0.0; MAX_NODES] };
             grid.mesh.element.polynomial_weights(at, &mut gauge.polynomial);
             grid.mesh.element.linear_weights(at, &mut gauge.linear);
             gauge
@@ -47,7 +48,12 @@ impl Gauges {
         self.times.get(self.done).copied().filter(|&time| time <= now)
     }
 
-    pub(super) fn record(&mut self, model: &dyn Model, state: &[f64], [eta, u]: &mut [&mut [f64]; 2]) {
+    pub(super) fn record(
+        &mut self,
+        model: &dyn Model,
+        state: &[f64],
+        [eta, u]: &mut [&mut [f64]; 2],
+    ) {
         for (index, gauge) in (self.done * self.gauges.len()..).zip(&self.gauges) {
             [eta[index], u[index]] = model.read(state, gauge);
         }

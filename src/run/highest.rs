@@ -21,10 +21,15 @@ pub fn along_step(grid: &Grid, track: &Track, slopes: Option<[&[f64]; 2]>, highe
                     let mut top = V::read(simd, part, at).max(new);
                     if let Some([first, last]) = slopes {
                         let old = V::read(simd, &track.earlier, offset + at);
-                        let (first, last) = (V::read(simd, first, offset + at), V::read(simd, last, offset + at));
+                        let (first, last) =
+                            (V::read(simd, first, offset + at), V::read(simd, last, offset + at));
                         for &[change, start, end] in &weights {
                             let value = old.plus(new - old, new.constant(change));
-                            top = top.max(value.plus(first, new.constant(start)).plus(last, new.constant(end)));
+                            top = top.max(
+                                value
+                                    .plus(first, new.constant(start))
+                                    .plus(last, new.constant(end)),
+                            );
                         }
                     }
                     top.write(part, at);

@@ -86,14 +86,27 @@ pub fn prepare(model: Box<dyn Model>, start: &Start, shore: bool) -> (Box<dyn Mo
 
 impl Run {
     /// With no `method`, the run takes DOP853 while all is wet, and the SSP method otherwise.
-    pub fn new(model: Box<dyn Model>, start: &Start, times: Vec<f64>, gauges: Gauges, method: Option<Method>, control: Control) -> Result<Self> {
+    pub fn new(
+        model: Box<dyn Model>,
+        start: &Start,
+        times: Vec<f64>,
+        gauges: Gauges,
+        method: Option<Method>,
+        control: Control,
+    ) -> Result<Self> {
         let (model, state) = prepare(model, start, method == Some(Method::Ssp));
         let ashore = !model.shallow().is_empty();
         let automatic = method.is_none() && control.step.is_none() && !control.relaxation;
         let method = method.unwrap_or(if ashore { Method::Ssp } else { Method::Dop853 });
         if ashore && (method != Method::Ssp || control.relaxation) {
-            let asked = if control.relaxation { "relaxation=True".into() } else { format!("method={:?}", method.name()) };
-            return Err(Error::Invalid(format!("{asked} cannot keep the depth non-negative where the bed is dry; leave it out")));
+            let asked = if control.relaxation {
+                "relaxation=True".into()
+            } else {
+                format!("method={:?}", method.name())
+            };
+            return Err(Error::Invalid(format!(
+                "{asked} cannot keep the depth non-negative where the bed is dry; leave it out"
+            )));
         }
         let drying = (0.02 * model.scales().depth).min(0.2 * model.least_depth(&state));
         Ok(Self {
@@ -116,7 +129,12 @@ impl Run {
 
     /// Runs until all of `frames` is filled with the next snapshots. `readings` holds every
     /// gauge time's η, and then its u.
-    pub fn advance(&mut self, frames: &mut Frames, mut readings: [&mut [f64]; 2], poll: Poll) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        frames: &mut Frames,
+        mut readings: [&mut [f64]; 2],
+        poll: Poll,
+    ) -> Result<()> {
         let rows = (frames.numbers.len() / NUMBERS).min(self.times.len() - self.done);
         for row in 0..rows {
             let time = self.times[self.done];
@@ -127,7 +145,11 @@ impl Run {
                         let driver = &mut Driver { system: &mut **model, evaluations, poll };
                         stepper.interpolate(driver, track, time, &gauges.parts, work)?;
                     }
-                    gauges.record(&**model, if time < track.time { work } else { &track.state }, &mut readings);
+                    gauges.record(
+                        &**model,
+                        if time < track.time { work } else { &track.state },
+                        &mut readings,
+                    );
                     poll(time)?;
                 }
                 if time <= track.time + 1e-12 * (track.time - track.earlier_time) {
@@ -138,7 +160,12 @@ impl Run {
             poll(time)?;
             let Self { model, stepper, track, evaluations, work, .. } = self;
             if time < track.time - 1e-12 * (track.time - track.earlier_time) {
-                stepper.snapshot(&mut Driver { system: &mut **model, evaluations, poll }, track, time, work)?;
+                stepper.snapshot(
+                    &mut Driver { system: &mut **model, evaluations, poll },
+                    track,
+                    time,
+                    work,
+                )?;
             } else {
                 work.copy_from_slice(&track.state);
             }
@@ -157,7 +184,10 @@ impl Run {
     /// The highest η that each node has seen.
     pub fn highest(&self) -> Vec<f64> {
         let grid = self.model.grid();
-        grid.mesh.points().map(|(e, i)| self.model.decode(e, i, grid.values(&self.highest, e, i))[0]).collect()
+        grid.mesh
+            .points()
+            .map(|(e, i)| self.model.decode(e, i, grid.values(&self.highest, e, i))[0])
+            .collect()
     }
 
     fn step(&mut self, poll: Poll) -> Result<()> {
@@ -172,12 +202,19 @@ impl Run {
         stepper.step(&mut Driver { system: &mut **model, evaluations, poll }, track, end)?;
         highest::along_step(model.grid(), track, stepper.slopes(), &mut self.highest);
         if track.steps % PACE_STEPS == 0 {
-            let step = (track.time - std::mem::replace(&mut self.paced, track.time)) / PACE_STEPS as f64;
+            let step =
+                (track.time - std::mem::replace(&mut self.paced, track.time)) / PACE_STEPS as f64;
             let remaining = (end - track.time) / step;
             if remaining > MAX_STEPS {
                 model.rate(track.time, &track.state, &mut self.work)?;
                 let place = model.grid().place_of_largest(&self.work);
-                return Err(Error::Endless { time: track.time, place, step, remaining, limit: MAX_STEPS });
+                return Err(Error::Endless {
+                    time: track.time,
+                    place,
+                    step,
+                    remaining,
+                    limit: MAX_STEPS,
+                });
             }
         }
         Ok(())
@@ -207,6 +244,9 @@ impl Run {
         }
         let shallow = self.model.shallow();
         frames.shallow[row * grid.elements()..][..shallow.len()].copy_from_slice(shallow);
-        self.highest.iter_mut().zip(state.iter()).for_each(|(highest, &value)| *highest = highest.max(value));
+        self.highest
+            .iter_mut()
+            .zip(state.iter())
+            .for_each(|(highest, &value)| *highest = highest.max(value));
     }
 }

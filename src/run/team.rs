@@ -24,7 +24,8 @@ impl Team {
     /// Falls back to the calling thread if no more can be started.
     pub fn new(threads: usize) -> Self {
         let flush = |_| std::mem::forget(Subnormals::flushed());
-        let pool = || ThreadPoolBuilder::new().num_threads(threads).start_handler(flush).build().ok();
+        let pool =
+            || ThreadPoolBuilder::new().num_threads(threads).start_handler(flush).build().ok();
         Self { pool: (threads > 1).then(pool).flatten(), reported: Instant::now() }
     }
 
@@ -34,7 +35,11 @@ impl Team {
 
     /// Does `work`, calling `report` with its time now and then. That is always on the calling
     /// thread, the only one on which Python handles signals.
-    pub fn run(&mut self, report: Poll, work: impl FnOnce(Poll) -> Result<()> + Send) -> Result<()> {
+    pub fn run(
+        &mut self,
+        report: Poll,
+        work: impl FnOnce(Poll) -> Result<()> + Send,
+    ) -> Result<()> {
         let reported = &mut self.reported;
         let mut report_if_due = |time| {
             if reported.elapsed() < HEARTBEAT {

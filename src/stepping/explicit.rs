@@ -47,7 +47,13 @@ impl Explicit {
         }
     }
 
-    fn stage(&mut self, driver: &mut Driver, index: usize, (t, state): (f64, &[f64]), step: f64) -> Result<()> {
+    fn stage(
+        &mut self,
+        driver: &mut Driver,
+        index: usize,
+        (t, state): (f64, &[f64]),
+        step: f64,
+    ) -> Result<()> {
         let (done, rest) = self.rates.split_at_mut(index);
         let sum = weighted(step, self.tableau.a[index], done).plus(1.0, state);
         driver.grid().evaluate(&sum, &mut self.work);
@@ -55,7 +61,13 @@ impl Explicit {
     }
 
     /// Steps from `state`, whose rate is the first, into `out`. Returns the relaxation factor.
-    fn advance(&mut self, driver: &mut Driver, (t, state): (f64, &[f64]), step: f64, out: &mut [f64]) -> Result<f64> {
+    fn advance(
+        &mut self,
+        driver: &mut Driver,
+        (t, state): (f64, &[f64]),
+        step: f64,
+        out: &mut [f64],
+    ) -> Result<f64> {
         let weights = self.tableau.a[self.tableau.stages];
         let mut gain = 0.0;
         for (index, &weight) in weights.iter().enumerate() {
@@ -87,11 +99,10 @@ impl Explicit {
         (if sound { error } else { f64::INFINITY }, size)
     }
 
-    /// Where the last finite stage changes fastest. A NaN is no guide: T⁻¹ spreads it everywhere.
+    /// Where the solution changes fastest at the start of the step. A failed stage is no guide,
+    /// since T⁻¹ spreads its errors everywhere.
     fn trouble(&self, driver: &Driver) -> f64 {
-        let grid = driver.grid();
-        let finite = self.rates[..=self.tableau.stages].iter().take_while(|rate| grid.norm(rate, 1.0).is_finite());
-        grid.place_of_largest(finite.last().unwrap_or(&self.rates[0]))
+        driver.grid().place_of_largest(&self.rates[0])
     }
 
     /// Judges a step of given length by the gap between its last stage and the new rate.
@@ -104,10 +115,22 @@ impl Explicit {
         let gap = if sound { gap } else { f64::INFINITY };
         if gap > 1e-4 * self.peak.max(size) || !sound {
             if let Some(stable) = self.watch.blown_up(driver, track, self.tableau, step, gap)? {
-                let place = self.trouble(driver);
+                let grid = driver.grid();
+                grid.evaluate(
+                    &weighted(1.0, &[1.0, -1.0], &self.rates[last - 1..]),
+                    &mut self.work,
+                );
+                let place = if gap < self.peak {
+                    grid.place_of_largest(&self.work)
+                } else {
+                    self.trouble(driver)
+                };
                 return Err(Error::Unstable { time: track.time + step, place, step, stable });
             } else if !sound {
-                return Err(Error::Collapsed { time: track.time + step, place: self.trouble(driver) });
+                return Err(Error::Collapsed {
+                    time: track.time + step,
+                    place: self.trouble(driver),
+                });
             }
         }
         self.peak = self.peak.max(size);
@@ -125,7 +148,8 @@ impl Explicit {
         let factor = 0.9 * error.powf(-0.85 * power) * self.earlier_error.powf(0.2 * power);
         self.earlier_error = error.max(1e-4);
         // In still water no error limits the step, which must not leap over an incoming wave.
-        self.proposed = (step * factor.min(if retried { 1.0 } else { 4.0 })).min(6.0 * self.scales.time);
+        self.proposed =
+            (step * factor.min(if retried { 1.0 } else { 4.0 })).min(6.0 * self.scales.time);
         true
     }
 }
@@ -144,7 +168,8 @@ impl Stepper for Explicit {
         let mut retried = false;
         loop {
             let (step, mut reached) = track.towards(self.proposed, end);
-            let factor = self.advance(driver, (track.time, &track.state), step, &mut track.earlier)?;
+            let factor =
+                self.advance(driver, (track.time, &track.state), step, &mut track.earlier)?;
             if self.control.relaxation && reached < end {
                 reached = end.min(track.time + factor * step);
             }
@@ -161,7 +186,11 @@ impl Stepper for Explicit {
                 if step < least && !error.is_finite() {
                     return Err(Error::Collapsed { time: track.time, place: self.trouble(driver) });
                 }
-                if !self.adapt(step, if step < least { 0.0 } else { error }, retried && step >= least) {
+                if !self.adapt(
+                    step,
+                    if step < least { 0.0 } else { error },
+                    retried && step >= least,
+                ) {
                     track.rejected += 1;
                     retried = true;
                     continue;
@@ -177,7 +206,14 @@ impl Stepper for Explicit {
         }
     }
 
-    fn interpolate(&mut self, driver: &mut Driver, track: &Track, time: f64, parts: &[Range<usize>], out: &mut [f64]) -> Result<()> {
+    fn interpolate(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        parts: &[Range<usize>],
+        out: &mut [f64],
+    ) -> Result<()> {
         while self.known < self.rates.len() {
             self.stage(driver, self.known, (track.earlier_time, &track.earlier), self.taken)?;
             self.known += 1;
@@ -200,9 +236,21 @@ impl Stepper for Explicit {
         Ok(())
     }
 
-    fn snapshot(&mut self, driver: &mut Driver, track: &Track, time: f64, out: &mut [f64]) -> Result<()> {
+    fn snapshot(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        out: &mut [f64],
+    ) -> Result<()> {
         if !self.control.relaxation {
-            return self.interpolate(driver, track, time, std::slice::from_ref(&(0..out.len())), out);
+            return self.interpolate(
+                driver,
+                track,
+                time,
+                std::slice::from_ref(&(0..out.len())),
+                out,
+            );
         }
         // The interpolant would not keep the energy balance; a step aside does.
         let from = (track.earlier_time, &track.earlier[..]);

@@ -8,7 +8,9 @@ use std::ops::Range;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::lu::{LuRef, LuSymbolicParams, NumericLu, SymbolicLu, factorize_symbolic_lu};
+use faer::sparse::linalg::lu::{
+    LuRef, LuSymbolicParams, NumericLu, SymbolicLu, factorize_symbolic_lu,
+};
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Conj, MatMut, Par, c64};
 
@@ -40,7 +42,10 @@ impl Factors {
             Error::Invalid("the implicit step could not be factored; use method=\"auto\"".into())
         }
         let mass = pencil.mass.iter().map(|&(i, j, value)| Triplet::new(i, j, c64::from(value)));
-        let stiffness = pencil.stiffness.iter().map(|&(i, j, value)| Triplet::new(i, j, times_lambda(-step, value.into())));
+        let stiffness = pencil
+            .stiffness
+            .iter()
+            .map(|&(i, j, value)| Triplet::new(i, j, times_lambda(-step, value.into())));
         let entries: Vec<_> = mass.chain(stiffness).collect();
         let matrix = SparseColMat::try_new_from_triplets(len, len, &entries).map_err(failed)?;
         let params = LuSymbolicParams {
@@ -49,17 +54,31 @@ impl Factors {
         };
         let symbolic = factorize_symbolic_lu(matrix.symbolic(), params).map_err(failed)?;
         let need = symbolic.factorize_numeric_lu_scratch::<c64>(Par::Seq, Default::default());
-        let mut scratch = MemBuffer::new(need.or(symbolic.solve_in_place_scratch::<c64>(1, Par::Seq)));
+        let mut scratch =
+            MemBuffer::new(need.or(symbolic.solve_in_place_scratch::<c64>(1, Par::Seq)));
         let mut numeric = NumericLu::new();
         let stack = MemStack::new(&mut scratch);
-        symbolic.factorize_numeric_lu(&mut numeric, matrix.as_ref(), Par::Seq, stack, Default::default()).map_err(failed)?;
+        symbolic
+            .factorize_numeric_lu(
+                &mut numeric,
+                matrix.as_ref(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .map_err(failed)?;
         Ok(Self { step, symbolic, numeric, scratch })
     }
 
     fn solve(&mut self, x: &mut [c64]) {
         let (len, stack) = (x.len(), MemStack::new(&mut self.scratch));
         let x = MatMut::from_column_major_slice_mut(x, len, 1);
-        LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_in_place_with_conj(Conj::No, x, Par::Seq, stack);
+        LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_in_place_with_conj(
+            Conj::No,
+            x,
+            Par::Seq,
+            stack,
+        );
     }
 }
 
@@ -88,7 +107,9 @@ impl Gauss {
         Ok(Self {
             pencil,
             // A step errs by (ωh)⁵/720 on a wave of frequency ω.
-            step: control.step.unwrap_or((720.0 * control.tolerance).powf(0.2) * system.scales().time),
+            step: control
+                .step
+                .unwrap_or((720.0 * control.tolerance).powf(0.2) * system.scales().time),
             factors: [None, None],
             used: 0,
             z: complex(),
@@ -99,7 +120,13 @@ impl Gauss {
         })
     }
 
-    fn advance(&mut self, driver: &mut Driver, (t, state): (f64, &[f64]), step: f64, out: &mut [f64]) -> Result<()> {
+    fn advance(
+        &mut self,
+        driver: &mut Driver,
+        (t, state): (f64, &[f64]),
+        step: f64,
+        out: &mut [f64],
+    ) -> Result<()> {
         for (data, sign) in self.terms.iter_mut().zip([-1.0, 1.0]) {
             driver.rate(t + step * (0.5 + sign * ROOT_3 / 6.0), &self.zero, data)?;
         }
@@ -117,7 +144,8 @@ impl Gauss {
             }
             multiply(&self.pencil.stiffness, argument, residual);
             for i in 0..z.len() {
-                argument[i] = c64::new(self.terms[0][i], KAPPA.im * self.terms[1][i]) / KAPPA - z[i];
+                argument[i] =
+                    c64::new(self.terms[0][i], KAPPA.im * self.terms[1][i]) / KAPPA - z[i];
             }
             multiply(&self.pencil.mass, argument, inertia);
             residual.iter_mut().zip(inertia.iter()).for_each(|(sum, term)| *sum += term);
@@ -155,27 +183,48 @@ impl Stepper for Gauss {
         let step = if (step / self.step - 1.0).abs() < 1e-9 { self.step } else { step };
         self.advance(driver, (track.time, &track.state), step, &mut track.earlier)?;
         if driver.grid().norm(&track.earlier, 1.0).is_infinite() {
-            return Err(Error::Collapsed { time: reached, place: driver.grid().place_of_largest(&track.state) });
+            return Err(Error::Collapsed {
+                time: reached,
+                place: driver.grid().place_of_largest(&track.state),
+            });
         }
         self.interpolating = false;
         track.accept(reached);
         Ok(())
     }
 
-    fn interpolate(&mut self, driver: &mut Driver, track: &Track, time: f64, parts: &[Range<usize>], out: &mut [f64]) -> Result<()> {
+    fn interpolate(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        parts: &[Range<usize>],
+        out: &mut [f64],
+    ) -> Result<()> {
         if !self.interpolating {
             self.prepare_interpolant(driver, track)?;
         }
         let step = track.time - track.earlier_time;
         let x = (time - track.earlier_time) / step;
         let bend = step * x * (x - 1.0);
-        let sum = Sum::new([(bend, &self.terms[0][..]), (bend * (2.0 * x - 1.0), &self.terms[1][..])]);
-        sum.plus(x, &track.state).plus(1.0 - x, &track.earlier).write_parts(driver.grid(), parts, out);
+        let sum =
+            Sum::new([(bend, &self.terms[0][..]), (bend * (2.0 * x - 1.0), &self.terms[1][..])]);
+        sum.plus(x, &track.state).plus(1.0 - x, &track.earlier).write_parts(
+            driver.grid(),
+            parts,
+            out,
+        );
         Ok(())
     }
 
     /// The interpolant would not keep the energy; a step aside does.
-    fn snapshot(&mut self, driver: &mut Driver, track: &Track, time: f64, out: &mut [f64]) -> Result<()> {
+    fn snapshot(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        out: &mut [f64],
+    ) -> Result<()> {
         self.advance(driver, (track.earlier_time, &track.earlier), time - track.earlier_time, out)
     }
 }

@@ -135,7 +135,13 @@ pub trait Stepper: Send + Sync {
 
     /// Writes the whole state at a time within the last step, with every property that the
     /// method keeps. Afterwards `interpolate` may not be used until the next step.
-    fn snapshot(&mut self, driver: &mut Driver, track: &Track, time: f64, out: &mut [f64]) -> Result<()>;
+    fn snapshot(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        out: &mut [f64],
+    ) -> Result<()>;
 
     /// The rates at the two ends of the last step, where they describe the path between them.
     fn slopes(&self) -> Option<[&[f64]; 2]> {

@@ -19,7 +19,11 @@ const REACH: usize = 2;
 
 impl Pencil {
     /// Finds both matrices from their products with states, which `mass` and `stiffness` write.
-    pub fn probe(grid: &Grid, mass: impl FnMut(&[f64], &mut [f64]), stiffness: impl FnMut(&[f64], &mut [f64])) -> Self {
+    pub fn probe(
+        grid: &Grid,
+        mass: impl FnMut(&[f64], &mut [f64]),
+        stiffness: impl FnMut(&[f64], &mut [f64]),
+    ) -> Self {
         let mut mass = tidy(probe(grid, mass), 1.0);
         for element in grid.elements()..grid.blocks * grid.lanes {
             let idle = (0..grid.size).flat_map(|node| grid.slots(element, node));
@@ -51,9 +55,12 @@ fn probe(grid: &Grid, mut apply: impl FnMut(&[f64], &mut [f64])) -> Entries {
             apply(&unit, &mut image);
             for element in group.clone() {
                 let column = grid.slots(element, node)[field];
-                let near = (0..spacing.min(elements)).map(|k| (element + k + REACH * (elements - 1)) % elements);
+                let near = (0..spacing.min(elements))
+                    .map(|k| (element + k + REACH * (elements - 1)) % elements);
                 let rows = near.flat_map(|e| (0..grid.size).flat_map(move |i| grid.slots(e, i)));
-                entries.extend(rows.filter(|&row| image[row] != 0.0).map(|row| (row, column, image[row])));
+                entries.extend(
+                    rows.filter(|&row| image[row] != 0.0).map(|row| (row, column, image[row])),
+                );
             }
         }
     }

@@ -5,7 +5,13 @@ use super::System;
 use crate::operators::Sum;
 
 /// Writes `state` + γ · `change` into `out`, and returns γ.
-pub fn relax(system: &dyn System, state: &[f64], change: &[f64], gain: f64, out: &mut [f64]) -> f64 {
+pub fn relax(
+    system: &dyn System,
+    state: &[f64],
+    change: &[f64],
+    gain: f64,
+    out: &mut [f64],
+) -> f64 {
     let reach = |factor, out: &mut [f64]| {
         system.grid().evaluate(&Sum::new([(factor, change), (1.0, state)]), out);
     };

@@ -46,7 +46,13 @@ impl Ssp {
     }
 
     /// Steps from `state` into `out`, unless a stage has a flaw; then returns its place.
-    fn advance(&mut self, driver: &mut Driver, (t, state): (f64, &[f64]), step: f64, out: &mut [f64]) -> Result<Option<f64>> {
+    fn advance(
+        &mut self,
+        driver: &mut Driver,
+        (t, state): (f64, &[f64]),
+        step: f64,
+        out: &mut [f64],
+    ) -> Result<Option<f64>> {
         let euler = step / 6.0;
         driver.system.set_euler_step(euler);
         out.copy_from_slice(state);
@@ -68,13 +74,21 @@ impl Ssp {
     }
 
     /// Takes the longest of `step`, its half, its quarter, … that leaves no flaw.
-    fn longest_sound(&mut self, driver: &mut Driver, from: (f64, &[f64]), step: f64, out: &mut [f64]) -> Result<(f64, u64)> {
+    fn longest_sound(
+        &mut self,
+        driver: &mut Driver,
+        from: (f64, &[f64]),
+        step: f64,
+        out: &mut [f64],
+    ) -> Result<(f64, u64)> {
         let mut halvings = 0;
         loop {
             let step = step / f64::from(1 << halvings);
             match self.advance(driver, from, step, out)? {
                 None => return Ok((step, halvings)),
-                Some(place) if halvings == 20 => return Err(Error::Collapsed { time: from.0, place }),
+                Some(place) if halvings == 20 => {
+                    return Err(Error::Collapsed { time: from.0, place });
+                }
                 Some(_) => halvings += 1,
             }
         }
@@ -85,14 +99,22 @@ impl Stepper for Ssp {
     fn step(&mut self, driver: &mut Driver, track: &mut Track, end: f64) -> Result<()> {
         let limit = 6.0 * driver.system.euler_limit(&mut track.state);
         let (step, reached) = track.towards(limit.min(self.longest), end);
-        let (taken, halvings) = self.longest_sound(driver, (track.time, &track.state), step, &mut track.earlier)?;
+        let (taken, halvings) =
+            self.longest_sound(driver, (track.time, &track.state), step, &mut track.earlier)?;
         track.rejected += halvings;
         track.accept(if halvings == 0 { reached } else { track.time + taken });
         self.closed = false;
         Ok(())
     }
 
-    fn interpolate(&mut self, driver: &mut Driver, track: &Track, time: f64, parts: &[Range<usize>], out: &mut [f64]) -> Result<()> {
+    fn interpolate(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        parts: &[Range<usize>],
+        out: &mut [f64],
+    ) -> Result<()> {
         if !self.closed {
             driver.rate(track.time, &track.state, &mut self.rates[1])?;
             self.closed = true;
@@ -106,7 +128,13 @@ impl Stepper for Ssp {
     }
 
     /// An interpolant could dip below zero, so this steps aside from the start of the last step.
-    fn snapshot(&mut self, driver: &mut Driver, track: &Track, time: f64, out: &mut [f64]) -> Result<()> {
+    fn snapshot(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        time: f64,
+        out: &mut [f64],
+    ) -> Result<()> {
         let mut left = time - track.earlier_time;
         left -= self.longest_sound(driver, (track.earlier_time, &track.earlier), left, out)?.0;
         while left > 0.0 {

@@ -85,14 +85,23 @@ pub struct Watch {
 impl Watch {
     /// Given a large `gap` between a step's last two rates, returns a stable step if this one
     /// is to blame.
-    pub fn blown_up(&mut self, driver: &mut Driver, track: &Track, tableau: &Tableau, step: f64, gap: f64) -> Result<Option<f64>> {
+    pub fn blown_up(
+        &mut self,
+        driver: &mut Driver,
+        track: &Track,
+        tableau: &Tableau,
+        step: f64,
+        gap: f64,
+    ) -> Result<Option<f64>> {
         if track.steps >= self.due || gap.is_infinite() {
-            let (radius, [least, greatest]) = (radius(driver, track.time, &track.state)?, reach(tableau));
+            let (radius, [least, greatest]) =
+                (radius(driver, track.time, &track.state)?, reach(tableau));
             (self.stable, self.unstable) = (0.95 * least / radius, 1.05 * greatest / radius);
             self.due = track.steps + 500;
         }
         let grown = |first: f64| gap.is_infinite() || gap > 10.0 * first;
-        let blamed = step > self.unstable || step > self.stable && grown(*self.first_gap.get_or_insert(gap));
+        let blamed =
+            step > self.unstable || step > self.stable && grown(*self.first_gap.get_or_insert(gap));
         Ok(blamed.then_some(self.stable))
     }
 }

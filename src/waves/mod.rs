@@ -36,7 +36,11 @@ impl From<Row> for Incoming {
 pub enum Shape {
     Still,
     /// cosine · cos ωt + sine · sin ωt
-    Harmonic { omega: f64, cosine: Row, sine: Row },
+    Harmonic {
+        omega: f64,
+        cosine: Row,
+        sine: Row,
+    },
     Sampled(Arc<Sampled>),
     Soliton(Soliton),
     Function(Arc<dyn Fn(f64) -> Result<Row> + Send + Sync>),

@@ -5,4 +5,11 @@ from .given import dirichlet_end
 from .incoming import check_record_covers, open_end
 from .site import Builder, Site
 
-__all__ = ["Builder", "Site", "characteristic_end", "check_record_covers", "dirichlet_end", "open_end"]
+__all__ = [
+    "Builder",
+    "Site",
+    "characteristic_end",
+    "check_record_covers",
+    "dirichlet_end",
+    "open_end",
+]

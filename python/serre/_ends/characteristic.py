@@ -24,11 +24,15 @@ _STIFF = 1e3
 
 def _require_well_posed(end: Characteristic, site: Site, inflow: bool, slack: float) -> None:
     current = abs(site.current or 0)
-    *negative, positive = theory.eigenvalues(depth=site.depth, current=current, gravity=site.gravity)[1:]
+    *negative, positive = theory.eigenvalues(
+        depth=site.depth, current=current, gravity=site.gravity
+    )[1:]
     c, values = np.array([end.c2, end.c3, end.c4]), np.array(negative)
     if current == 0:
         if end.c2 or end.c3:
-            raise ValueError(f"without a current only c4 has a meaning, but {site.name} has c2 = {end.c2:g} and c3 = {end.c3:g}; set both to 0")
+            raise ValueError(
+                f"without a current only c4 has a meaning, but {site.name} has c2 = {end.c2:g} and c3 = {end.c3:g}; set both to 0"
+            )
         size, failure = end.c4**2, f"-1 ≤ c4 ≤ 1 fails by {abs(end.c4) - 1:.4g}"
     elif inflow:
         size = -float(values @ c**2) / positive

@@ -25,7 +25,9 @@ def open_end(end: Open, site: Site) -> Builder:
     linear, wave = site.current is not None, end.wave
     current = site.current if site.current is not None else end.current or 0.0
     if end.current not in (None, current):
-        raise ValueError(f"Open has current = {end.current:g}, but the model has {current:g}; leave it out")
+        raise ValueError(
+            f"Open has current = {end.current:g}, but the model has {current:g}; leave it out"
+        )
     if site.depth <= 0:
         if wave is not None or current:
             raise ValueError(
@@ -48,7 +50,9 @@ def open_end(end: Open, site: Site) -> Builder:
         factors = ((current + site.normal * speed, 0.0, 0.0), site.normal * site.depth / speed, 0.0)
         record = _settings.End(_settings.Wave(shape, ramp=ramp), flux=factors)
     else:
-        record = _settings.End(_settings.Wave(shape, (0, current, 0, 0, 0, 0, 0), ramp), speed=speed)
+        record = _settings.End(
+            _settings.Wave(shape, (0, current, 0, 0, 0, 0, 0), ramp), speed=speed
+        )
     return lambda _: record
 
 
@@ -72,7 +76,11 @@ def _shape(
         row = _rows(np.array([-1j * wave.amplitude]), np.array([peak]), site, medium)[0]
         return given.harmonic(peak, row), ramp, peak
     _require_low(wave.height, site)
-    return _synthesis(jonswap(wave), 0.0, _PERIODS * wave.period, _PERIODS * _SAMPLES, site, medium), ramp, peak
+    return (
+        _synthesis(jonswap(wave), 0.0, _PERIODS * wave.period, _PERIODS * _SAMPLES, site, medium),
+        ramp,
+        peak,
+    )
 
 
 def _require_travelling(omega: float, site: Site, medium: Medium) -> None:
@@ -108,7 +116,9 @@ def jonswap(wave: Jonswap) -> Spectrum:
     return np.concatenate([np.zeros(_PERIODS // 2), amplitudes])
 
 
-def _synthesis(eta: Spectrum, start: float, repeat: float, count: int, site: Site, medium: Medium) -> _settings.Sampled:
+def _synthesis(
+    eta: Spectrum, start: float, repeat: float, count: int, site: Site, medium: Medium
+) -> _settings.Sampled:
     """`count` samples of the harmonics of `repeat`, less those that cannot travel."""
     omega = 2 * np.pi / repeat * np.arange(eta.size)
     kept, energy = int(np.searchsorted(omega, medium.cutoff())), np.abs(eta) ** 2
@@ -119,16 +129,22 @@ def _synthesis(eta: Spectrum, start: float, repeat: float, count: int, site: Sit
             "enter; Serre with beta=0.106 carries shorter waves"
         )
     rows = _rows(eta[:kept], omega[:kept], site, medium) * (count / 2)
-    return _settings.Sampled(start, repeat / count, np.ascontiguousarray(np.fft.irfft(rows, count, axis=0)))
+    return _settings.Sampled(
+        start, repeat / count, np.ascontiguousarray(np.fft.irfft(rows, count, axis=0))
+    )
 
 
-def _from_record(record: Record, site: Site, medium: Medium) -> tuple[_settings.Sampled, tuple[float, float], float]:
+def _from_record(
+    record: Record, site: Site, medium: Medium
+) -> tuple[_settings.Sampled, tuple[float, float], float]:
     from scipy.fft import next_fast_len
     from scipy.interpolate import CubicSpline, PchipInterpolator
 
     first, duration, gaps = float(record.t[0]), float(record.t[-1] - record.t[0]), np.diff(record.t)
     count = max(round(duration / float(np.median(gaps))), 64)
-    _memory.require(1500.0 * count, f"the record, evenly sampled at {count:,} times,", "thin it out")
+    _memory.require(
+        1500.0 * count, f"the record, evenly sampled at {count:,} times,", "thin it out"
+    )
     # A spline would swing wildly across a gap in the record.
     curve = CubicSpline if gaps.max() < 4 * gaps.min() else PchipInterpolator
     even = curve(record.t, record.eta)(np.linspace(first, first + duration, count + 1))
@@ -146,7 +162,11 @@ def _from_record(record: Record, site: Site, medium: Medium) -> tuple[_settings.
     period = 2 * math.pi / peak
     quiet = interval * int((np.abs(even) > 0.1 * np.abs(even).max()).argmax())
     ramp = min(3 * period, quiet / 2 if quiet > min(period, duration) / 20 else duration / 4)
-    return shape, (first, first + (ramp if record.ramp is None else record.ramp)), peak if peak < medium.cutoff() else 0.0
+    return (
+        shape,
+        (first, first + (ramp if record.ramp is None else record.ramp)),
+        peak if peak < medium.cutoff() else 0.0,
+    )
 
 
 def check_record_covers(end: object, name: str, span: Span) -> None:

@@ -33,5 +33,8 @@ pub fn flux(g: f64, left: Water, right: Water) -> Flux {
     let leftward = slow * spread * hr * (fast - right.u);
     let carried = rightward * left.u + leftward * right.u;
     let thrust = 0.5 * g * (hl - hr) * (hl + hr) * spread;
-    Flux { mass: rightward + leftward, momentum: [carried + slow * thrust, carried + fast * thrust] }
+    Flux {
+        mass: rightward + leftward,
+        momentum: [carried + slow * thrust, carried + fast * thrust],
+    }
 }

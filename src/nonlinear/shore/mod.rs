@@ -41,7 +41,8 @@ impl Shore {
     pub fn new(smooth: Serre, state: &[f64], shallow: &[bool]) -> Self {
         let (grid, physics) = (smooth.grid().clone(), smooth.problem.physics);
         let work = [grid.state(), grid.state()];
-        let mut shore = Self { smooth, shallow: vec![false; grid.elements()], work, euler_step: 0.0 };
+        let mut shore =
+            Self { smooth, shallow: vec![false; grid.elements()], work, euler_step: 0.0 };
         shore.smooth.cuts.reserve(grid.elements());
         // Without dispersion a breaking wave is a shock, which only the finite volumes capture.
         let bores = physics.breaking.is_some() && !physics.dispersion;
@@ -77,7 +78,13 @@ impl Shore {
     }
 
     /// The flux at one face of an element, and the slope just past it.
-    fn across(&self, state: &[f64], data: &[Incoming; 2], element: usize, side: Side) -> (Flux, volumes::Slope) {
+    fn across(
+        &self,
+        state: &[f64],
+        data: &[Incoming; 2],
+        element: usize,
+        side: Side,
+    ) -> (Flux, volumes::Slope) {
         let (grid, problem) = (self.grid(), &self.smooth.problem);
         let own = self.water(state, element, side.of(grid.size));
         let (outer, slope) = match grid.neighbour(element, side) {
@@ -90,10 +97,13 @@ impl Shore {
             }
             None => {
                 let (wave, bed) = (&data[side as usize], own.eta - own.h);
-                let given = Water { h: (wave.eta - bed).max(0.0), eta: wave.eta.max(bed), u: wave.u };
+                let given =
+                    Water { h: (wave.eta - bed).max(0.0), eta: wave.eta.max(bed), u: wave.u };
                 let outer = match problem.ends[side as usize].condition {
                     Condition::Open { .. } => given,
-                    Condition::Velocity if side.normal() * wave.u < 0.0 => Water { u: 2.0 * wave.u - own.u, ..given },
+                    Condition::Velocity if side.normal() * wave.u < 0.0 => {
+                        Water { u: 2.0 * wave.u - own.u, ..given }
+                    }
                     Condition::Velocity => Water { u: 2.0 * wave.u - own.u, ..own },
                 };
                 (outer, [0.0; 3])
@@ -114,19 +124,32 @@ impl Shore {
             let (Some(element), side) = (deep, side.opposite()) else { continue };
             let Water { h, u, .. } = self.water(state, element, side.of(size));
             let lift = side.normal() / self.grid().mesh.weight(element, 0);
-            let (h_t, q_t) = (lift * (h * u - flux.mass), lift * (h * u * u - flux.momentum[1 - side as usize]));
+            let (h_t, q_t) =
+                (lift * (h * u - flux.mass), lift * (h * u * u - flux.momentum[1 - side as usize]));
             self.smooth.cuts.push(Cut { element, side, h_t, force: q_t - u * h_t });
         }
         let (grid, g) = (&self.smooth.problem.grid, self.smooth.problem.physics.gravity);
         let store = |node, rates| grid.set(&mut self.work[1], element, node, rates);
-        volumes::rates(g, &grid.mesh, element, &water[..size], faces.map(|face| face.0), faces.map(|face| face.1), store);
+        volumes::rates(
+            g,
+            &grid.mesh,
+            element,
+            &water[..size],
+            faces.map(|face| face.0),
+            faces.map(|face| face.1),
+            store,
+        );
     }
 
     /// A shallow node's rates with the sponges, the sources and friction.
     fn shallow_rates(&self, state: &[f64], element: usize, node: usize) -> [f64; 2] {
         let (grid, problem) = (self.grid(), &self.smooth.problem);
         let Water { h, eta, u } = self.water(state, element, node);
-        let [mut gain, mut push] = self.smooth.sources.as_ref().map_or([0.0; 2], |sources| grid.values(sources, element, node));
+        let [mut gain, mut push] = self
+            .smooth
+            .sources
+            .as_ref()
+            .map_or([0.0; 2], |sources| grid.values(sources, element, node));
         if let Some([strength, current]) = &problem.sponge {
             let slot = grid.slot(element, node);
             gain -= strength[slot] * eta.min(h);
@@ -139,7 +162,8 @@ impl Shore {
         }
         // Implicit in the Euler step, since friction grows without bound in thin water.
         let thickness = h.max(self.film());
-        let drag = problem.physics.gravity * problem.physics.manning.powi(2) * u.abs() / (thickness * thickness.cbrt());
+        let drag = problem.physics.gravity * problem.physics.manning.powi(2) * u.abs()
+            / (thickness * thickness.cbrt());
         [h_t + gain, (q_t - drag * h * u) / (1.0 + self.euler_step * drag)]
     }
 
@@ -169,7 +193,8 @@ impl System for Shore {
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
         let data = self.smooth.problem.data(t)?;
-        let (size, elements, depth) = (self.grid().size, self.grid().elements(), self.smooth.problem.physics.depth);
+        let (size, elements, depth) =
+            (self.grid().size, self.grid().elements(), self.smooth.problem.physics.depth);
         self.smooth.cuts.clear();
         for element in 0..elements {
             if self.shallow[element] {
@@ -179,7 +204,8 @@ impl System for Shore {
                 let (bed, grid) = (self.bed(element, node), &self.smooth.problem.grid);
                 let [h, q] = grid.values(state, element, node);
                 // The smooth scheme sees harmless water where its result is not wanted.
-                let values = if self.shallow[element] { [bed + depth, 0.0] } else { [bed + h, q / h] };
+                let values =
+                    if self.shallow[element] { [bed + depth, 0.0] } else { [bed + h, q / h] };
                 grid.set(&mut self.work[0], element, node, values);
             }
         }
@@ -229,13 +255,16 @@ impl System for Shore {
                 }
                 (deepest, swiftest) = (deepest.max(h), swiftest.max(u.abs()));
             }
-            let speed = (swiftest + (physics.gravity * deepest).sqrt()).max(4.0 * physics.dissipation.unwrap_or(0.0));
-            let narrowest = [element, element.saturating_sub(1)].map(|e| self.grid().mesh.weight(e, 0));
+            let speed = (swiftest + (physics.gravity * deepest).sqrt())
+                .max(4.0 * physics.dissipation.unwrap_or(0.0));
+            let narrowest =
+                [element, element.saturating_sub(1)].map(|e| self.grid().mesh.weight(e, 0));
             fastest = fastest.max(speed.max(earlier) / narrowest[0]).max(speed / narrowest[1]);
             earlier = speed;
         }
         let sponge = self.smooth.problem.sponge.as_ref();
-        let damping = sponge.map_or(0.0, |[strength, _]| strength.iter().fold(0.0, |a: f64, &b| a.max(b)));
+        let damping =
+            sponge.map_or(0.0, |[strength, _]| strength.iter().fold(0.0, |a: f64, &b| a.max(b)));
         COURANT / (fastest + damping)
     }
 
@@ -278,7 +307,8 @@ impl Model for Shore {
                 continue;
             }
             let pair = if here.0 > wet { [here, before] } else { [before, here] };
-            let [(h, bed, x), (dry_h, dry_bed, dry_x)] = pair.map(|(h, e, i)| (h, self.bed(e, i), grid.mesh.x(e, i)));
+            let [(h, bed, x), (dry_h, dry_bed, dry_x)] =
+                pair.map(|(h, e, i)| (h, self.bed(e, i), grid.mesh.x(e, i)));
             // Between the two nodes the depth falls linearly, but the surface does not rise.
             let share = (h - wet) / (h - dry_h).max(dry_bed - bed);
             let level = bed + share * (dry_bed - bed);

@@ -22,12 +22,24 @@ fn limited(a: f64, b: f64) -> f64 {
 }
 
 fn shifted(water: Water, slope: Slope, by: f64) -> Water {
-    Water { h: (water.h + by * slope[0]).max(0.0), eta: water.eta + by * slope[1], u: water.u + by * slope[2] }
+    Water {
+        h: (water.h + by * slope[0]).max(0.0),
+        eta: water.eta + by * slope[1],
+        u: water.u + by * slope[2],
+    }
 }
 
 /// Calls `found` with each node's (h_t, q_t). `outer` holds the fluxes at the element's two
 /// faces, on which its end nodes lie, and `beyond` the slopes just past them.
-pub fn rates(g: f64, mesh: &Mesh, element: usize, water: &[Water], outer: [Flux; 2], beyond: [Slope; 2], mut found: impl FnMut(usize, [f64; 2])) {
+pub fn rates(
+    g: f64,
+    mesh: &Mesh,
+    element: usize,
+    water: &[Water],
+    outer: [Flux; 2],
+    beyond: [Slope; 2],
+    mut found: impl FnMut(usize, [f64; 2]),
+) {
     let (size, jacobian, nodes) = (water.len(), mesh.jacobian(element), &mesh.element.nodes);
     let mut slopes = [beyond[0]; MAX_NODES + 1];
     for i in 1..size {
@@ -50,7 +62,13 @@ pub fn rates(g: f64, mesh: &Mesh, element: usize, water: &[Water], outer: [Flux;
         let right = if i + 1 < size { flux(g, far, sides[i + 1][0]) } else { outer[1] };
         let pressure = 0.5 * g * (near.h + far.h) * (far.eta - near.eta);
         let lift = 1.0 / mesh.weight(element, i);
-        found(i, [lift * (left.mass - right.mass), lift * (left.momentum[1] - right.momentum[0] - pressure)]);
+        found(
+            i,
+            [
+                lift * (left.mass - right.mass),
+                lift * (left.momentum[1] - right.momentum[0] - pressure),
+            ],
+        );
         left = right;
     }
 }
