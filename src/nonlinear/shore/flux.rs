@@ -16,9 +16,14 @@ pub struct Flux {
     pub momentum: [f64; 2],
 }
 
-pub fn flux(g: f64, left: Water, right: Water) -> Flux {
+/// The depths of the two sides over the higher of their beds.
+pub fn over_sill(left: Water, right: Water) -> [f64; 2] {
     let bed = (left.eta - left.h).max(right.eta - right.h);
-    let [hl, hr] = [left, right].map(|side| (side.eta - bed).min(side.h).max(0.0));
+    [left, right].map(|side| (side.eta - bed).min(side.h).max(0.0))
+}
+
+pub fn flux(g: f64, left: Water, right: Water) -> Flux {
+    let [hl, hr] = over_sill(left, right);
     let (cl, cr) = ((g * hl).sqrt(), (g * hr).sqrt());
     let (slow, fast) = match (hl > 0.0, hr > 0.0) {
         (false, false) => return Flux::default(),

@@ -156,6 +156,10 @@ impl Shore {
             push -= strength[slot] * (u - current[slot]);
         }
         let [h_t, q_t] = grid.values(&self.work[1], element, node);
+        // A sink takes only water that is there, and so little that rounding cannot overdraw it.
+        if gain < 0.0 && self.euler_step > 0.0 {
+            gain = gain.max(-0.5 * (h / self.euler_step + h_t).max(0.0));
+        }
         let q_t = q_t + u * gain + h * push;
         if problem.physics.manning == 0.0 || u == 0.0 {
             return [h_t + gain, q_t];

@@ -1,6 +1,6 @@
 //! Finite volumes on an element's own nodes, with the quadrature weights as cell widths.
 
-use super::flux::{Flux, Water, flux};
+use super::flux::{Flux, Water, flux, over_sill};
 use crate::mesh::{MAX_NODES, Mesh};
 
 /// How far a limited slope may exceed the smaller one-sided slope. Under 2, so that a face value
@@ -29,6 +29,13 @@ fn shifted(water: Water, slope: Slope, by: f64) -> Water {
     }
 }
 
+/// The share of gravity's pull towards a face that the face does not hold back. On a curved bed
+/// the slopes leave tiny sills, and a film caught behind one would gather speed for ever.
+fn freedom(own: Water, downhill: Water) -> f64 {
+    let passing = over_sill(own, downhill)[0];
+    if passing < own.h { 1.0 - (1.0 - passing / own.h).powi(4) } else { 1.0 }
+}
+
 /// Calls `found` with each node's (h_t, q_t). `outer` holds the fluxes at the element's two
 /// faces, on which its end nodes lie, and `beyond` the slopes just past them.
 pub fn rates(
@@ -49,7 +56,12 @@ pub fn rates(
 
     let (mut sides, mut edge) = ([[Water::default(); 2]; MAX_NODES], -1.0);
     for i in 0..size {
-        let slope = [0, 1, 2].map(|k| limited(slopes[i][k], slopes[i + 1][k]));
+        let mut slope = [0, 1, 2].map(|k| limited(slopes[i][k], slopes[i + 1][k]));
+        if i == 0 || i + 1 == size {
+            // The slope beyond knows nothing of this node's depth, and could lend it water.
+            let most = STEEPNESS * water[i].h / mesh.weight(element, i);
+            slope[0] = slope[0].min(most).max(-most);
+        }
         let next = edge + mesh.element.weights[i];
         sides[i] = [edge, next].map(|edge| shifted(water[i], slope, jacobian * (edge - nodes[i])));
         edge = next;
@@ -60,7 +72,12 @@ pub fn rates(
     for i in 0..size {
         let [near, far] = sides[i];
         let right = if i + 1 < size { flux(g, far, sides[i + 1][0]) } else { outer[1] };
-        let pressure = 0.5 * g * (near.h + far.h) * (far.eta - near.eta);
+        let free = match far.eta < near.eta {
+            true if i + 1 < size => freedom(far, sides[i + 1][0]),
+            false if i > 0 => freedom(near, sides[i - 1][1]),
+            _ => 1.0,
+        };
+        let pressure = 0.5 * g * free * (near.h + far.h) * (far.eta - near.eta);
         let lift = 1.0 / mesh.weight(element, i);
         found(
             i,
