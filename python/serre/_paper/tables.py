@@ -29,17 +29,23 @@ class Row(NamedTuple):
     published: tuple[float, ...]
 
 
-def rows(results: Results) -> list[Row]:
+def published_rates() -> dict[tuple[str, int, float, float], tuple[float, float]]:
+    """The paper's rates of η and u, by (problem, degree, current, α)."""
     text = resources.files(__package__).joinpath("published_rates.csv").read_text("utf-8")
+    lines = list(csv.reader(text.splitlines()))[1:]
+    return {
+        (problem, int(degree), float(current), float(alpha)): (float(eta), float(u))
+        for problem, degree, current, alpha, eta, u in lines
+    }
+
+
+def rows(results: Results) -> list[Row]:
     found = []
-    for line in csv.DictReader(text.splitlines()):
-        problem, degree = line["problem"], int(line["degree"])
-        current, alpha = float(line["current"]), float(line["alpha"])
+    for (problem, degree, current, alpha), published in published_rates().items():
         study = results.studies[problem, current, alpha]
         computed = tuple(
             float(study.rates(name)[study.degrees.index(degree)]) for name in ("eta", "u")
         )
-        published = float(line["rate_eta"]), float(line["rate_u"])
         found.append(Row(problem, degree, current, alpha, computed, published))
     return found
 
@@ -59,7 +65,7 @@ def report(results: Results) -> str:
     gaps = [abs(a - b) for row in table for a, b in zip(row.computed, row.published, strict=True)]
     close = sum(gap <= _AGREEMENT for gap in gaps)
     lines += [
-        "* Round-off touches the finest error of u, so this rate varies with the machine.",
+        "* Round-off touches the finest error of u, so this rate depends on the arithmetic.",
         f"{close} of {len(gaps)} rates are within {_AGREEMENT} of the paper's; "
         f"the largest difference is {max(gaps):.3f}.",
     ]
