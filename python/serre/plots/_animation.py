@@ -67,7 +67,7 @@ def animate(
         "eta", "u", or "surface" for the water over the bed. By default "surface", or "eta" if
         the bed is flat.
     xlim, ylim
-        The axes' limits, in m or m/s. By default the whole run fits.
+        The axes' limits, in m or m/s. By default the whole run fits, or all that lies in `xlim`.
     frames
         The most snapshots to use, evenly picked.
     fps, dpi
@@ -89,7 +89,12 @@ def animate(
         raise ValueError(f"fps must be at most 50, the most that a GIF plays at, not {rate:g}")
     target = None if path is None else _target(path)
     across = (run.x[0], run.x[-1]) if xlim is None else _limits("xlim", xlim)
-    up = _extent(run, field, rows) if ylim is None else _limits("ylim", ylim)
+    if max(across) <= run.x[0] or min(across) >= run.x[-1]:
+        raise ValueError(
+            f"xlim is {_checks.show(xlim)}, outside the mesh; "
+            f"let it overlap [{run.x[0]:g}, {run.x[-1]:g}]"
+        )
+    up = _extent(run, field, rows, across) if ylim is None else _limits("ylim", ylim)
 
     pictures, buffer = _pictures(run, field, rows, across, up, dpi), io.BytesIO()
     next(pictures).save(
@@ -106,6 +111,8 @@ def _target(path: object) -> Path:
     target = Path(path).expanduser()
     if target.suffix.lower() != ".gif":
         raise ValueError(f"path is {str(path)!r}, but animate writes a GIF; end it in .gif")
+    if target.is_dir():
+        raise ValueError(f"path is {str(path)!r}, which is a folder; name a file")
     if not target.parent.is_dir():
         raise ValueError(f"the folder {str(target.parent)!r} of path does not exist; make it first")
     return target
@@ -118,11 +125,15 @@ def _limits(name: str, given: ArrayLike) -> _Limits:
     return float(pair[0]), float(pair[1])
 
 
-def _extent(run: Solution, field: str, rows: list[int]) -> _Limits:
-    """Limits that hold every frame."""
-    ends = [run.bed.min(), run.bed.max()] if field == "surface" else []
+def _extent(run: Solution, field: str, rows: list[int], xlim: _Limits) -> _Limits:
+    """Limits that hold every frame within `xlim`."""
+    left, right = np.clip(sorted(xlim), run.x[0], run.x[-1])
+    name, ends = "u" if field == "u" else "eta", []
     for row in rows:
-        values = _curves.curve(run, "u" if field == "u" else "eta", row)[1]
+        x = _curves.places(run.mesh, getattr(run, name)[row]).clip(left, right)
+        values = _curves.water(run, name, row, x)
+        if field == "surface":
+            values = np.append(values, _curves.bed(run, x))
         ends += [np.fmin.reduce(values), np.fmax.reduce(values)]
     low, high = np.nan_to_num([np.fmin.reduce(ends), np.fmax.reduce(ends)]).tolist()
     margin = 0.08 * (high - low) or 1.0

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 X, T = "$x$ (m)", "$t$ (s)"
 FIELDS = {"eta": r"$\eta$ (m)", "u": "$u$ (m/s)"}
+WATER, SURFACE, LAND, BED = "#b5dcf2", "#14609e", "#dcc9a0", "#7a6540"
 
 
 def single(ax: Axes | None, size: tuple[float, float] = (8, 3.5)) -> Axes:
@@ -44,6 +45,14 @@ def stack(axes: Axes | Iterable[Axes] | None, count: int) -> list[Axes]:
     if len(panels) != count:
         raise ValueError(f"axes has {len(panels)} panel(s); give {count}, or leave it out")
     return panels
+
+
+def label_time(panels: list[Axes]) -> None:
+    """Labels the horizontal axes, but not those that leave their numbers to a panel below."""
+    for ax in panels:
+        ax.margins(x=0)
+        if ax.get_xticklabels():
+            ax.set_xlabel(T)
 
 
 def legend_beside(ax: Axes) -> None:

@@ -40,7 +40,7 @@ def spread(run: Solution, most: int) -> list[int]:
 
 def row_at(run: Solution, name: str, t: float) -> int:
     row = int(np.abs(run.t - t).argmin())
-    if abs(run.t[row] - t) > 1e-5 * np.ptp(run.t) + 1e-12 * abs(t):
+    if abs(run.t[row] - t) > 1e-5 * np.ptp(run.t) + 1e-9 * abs(t):
         raise ValueError(
             f"{name} asks for {t:g} s, where the run has no snapshot; the nearest is at "
             f"{run.t[row]:.10g} s. Take that, or add the time to those of solve"
@@ -70,9 +70,21 @@ def water(run: Solution, field: str, row: int, x: Array) -> Array:
     snapshot = dataclasses.replace(
         run, t=run.t[one], eta=run.eta[one], u=run.u[one], _shallow=run._shallow[one]
     )
-    values: Array = snapshot.sample(x)[field == "u"][0]
-    values[np.interp(x, distinct_nodes(run.mesh), ~snapshot.wet[0]) > 0] = np.nan
-    return values
+    eta, u = (values.ravel() for values in snapshot.sample(x))
+    wet = snapshot.wet[0]
+    if wet.all():
+        return u if field == "u" else eta
+    # Past the last wet node the water goes on level, until it meets the bed.
+    nodes = distinct_nodes(run.mesh)
+    share = np.interp(x, nodes, wet)
+    shore = (share > 0) & (share < 1)
+    level, speed = (
+        np.interp(x[shore], nodes, wet * values[0]) / share[shore]
+        for values in (snapshot.eta, snapshot.u)
+    )
+    eta[shore], u[shore] = np.minimum(eta[shore], level), speed
+    dry = (share == 0) | (shore & (eta <= bed(run, x)))
+    return np.where(dry, np.nan, u if field == "u" else eta)
 
 
 def curve(run: Solution, field: str, row: int) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,8 @@ def gauges(
 ) -> list[Axes]:
     """Draws η in m against time, in one panel for each of the run's gauges.
 
+    While a gauge is dry, a sand-coloured line at the bed's level takes the place of η.
+
     Parameters
     ----------
     measured
@@ -41,27 +44,34 @@ def gauges(
         raise ValueError("the run has no gauges; solve with gauges=[...] and a gauge_interval")
     table = None if measured is None else _during(record.t, _table(measured, record.x.size))
     panels = _axes.stack(axes, record.x.size)
+    dry = (record.eta - _curves.bed(run, record.x) <= run._film) & (run.runup is not None)
     for index, ax in enumerate(panels):
         if table is not None:
             ax.plot(table[:, 0], table[:, index + 1], "k.", markersize=2.5, label="measured")
         marker = "o" if record.t.size == 1 else ""
-        ax.plot(record.t, record.eta[:, index], linewidth=1.2, marker=marker, label="computed")
+        water = np.where(dry[:, index], np.nan, record.eta[:, index])
+        ax.plot(record.t, water, linewidth=1.2, marker=marker, label="computed")
+        if dry[:, index].any():
+            land = np.where(dry[:, index], record.eta[:, index], np.nan)
+            ax.plot(record.t, land, color=_axes.LAND, linewidth=3, marker=marker, label="dry")
         ax.set_title(f"$x$ = {record.x[index]:g} m", loc="left", fontsize="medium")
         ax.set_ylabel(_axes.FIELDS["eta"])
-        ax.margins(x=0)
+        if dry[:, index].any() or (index == 0 and table is not None):
+            _axes.legend_beside(ax)
     if axes is None:
         limits = np.array([ax.get_ylim() for ax in panels])
         for ax in panels:
             ax.set_ylim(limits.min(), limits.max())
-    if table is not None:
-        panels[0].legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0
-        )
-    panels[-1].set_xlabel(_axes.T)
+    _axes.label_time(panels)
     return panels
 
 
 def _table(measured: ArrayLike, count: int) -> Array:
+    if isinstance(measured, str | os.PathLike):
+        raise TypeError(
+            f"measured is the text {_checks.show(measured)}; "
+            "for a file, pass serre.read_table(path)"
+        )
     table = _checks.array("measured", measured)
     if table.ndim != 2 or table.shape[1] != count + 1 or not table.size:
         raise ValueError(
@@ -79,7 +89,7 @@ def _during(t: Array, table: Array) -> Array:
             f"measured covers t = {table[:, 0].min():g} to {table[:, 0].max():g} s, and has no "
             f"row within the gauges' {t[0]:g} to {t[-1]:g} s; shift its first column"
         )
-    return table[inside]
+    return table.compress(inside, axis=0)
 
 
 def conserved(run: Solution, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
@@ -102,6 +112,5 @@ def conserved(run: Solution, *, axes: Iterable[Axes] | None = None) -> list[Axes
         ax.plot(run.t, total - total[0], linewidth=1.2)
         ax.set_ylabel(f"change in\n{name} ({unit})")
         ax.set_title(f"from {total[0]:.6g} {unit}", loc="right", fontsize="small")
-        ax.margins(x=0)
-    panels[-1].set_xlabel(_axes.T)
+    _axes.label_time(panels)
     return panels

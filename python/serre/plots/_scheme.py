@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: How far to the left and how far up the explicit steppers' stability regions reach, at most.
-_REGIONS = {"dop853": (7.0, 7.0), "rk4": (3.2, 3.2), "ssp": (14.5, 7.5)}
+_REGIONS = {"dop853": (7.0, 7.0), "rk4": (3.2, 3.2), "ssp": (14.5, 8.5)}
 
 
 def spectrum(

@@ -14,7 +14,6 @@ from . import _axes, _curves
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_WATER, _SURFACE, _LAND, _BED = "#b5dcf2", "#14609e", "#dcc9a0", "#7a6540"
 _MOST_CURVES = 6
 #: The most rows and the columns of a space–time picture.
 _ROWS, _COLUMNS = 500, 1200
@@ -79,10 +78,10 @@ def draw_surface(ax: Axes, run: Solution, row: int) -> None:
     bed = _curves.bed(run, x)
     low, high = bed.min(), max(bed.max(), run.eta[row].max())
     margin = 0.08 * (high - low)
-    ax.fill_between(x, bed, eta, color=_WATER, linewidth=0)
-    ax.fill_between(x, low - margin, bed, color=_LAND, linewidth=0)
-    ax.plot(x, eta, color=_SURFACE, linewidth=1.3)
-    ax.plot(x, bed, color=_BED, linewidth=1)
+    ax.fill_between(x, bed, eta, color=_axes.WATER, linewidth=0)
+    ax.fill_between(x, low - margin, bed, color=_axes.LAND, linewidth=0)
+    ax.plot(x, eta, color=_axes.SURFACE, linewidth=1.3)
+    ax.plot(x, bed, color=_axes.BED, linewidth=1)
     ax.set(xlim=(x[0], x[-1]), ylim=(low - margin, high + margin))
     ax.set(xlabel=_axes.X, ylabel="level (m)")
 
@@ -105,7 +104,7 @@ def spacetime(run: Solution, field: str = "eta", *, ax: Axes | None = None) -> A
     rows, x = _curves.spread(run, _ROWS), np.linspace(run.x[0], run.x[-1], _COLUMNS)
     values = np.array([_curves.water(run, field, row, x) for row in rows])
     reach = float(np.abs(np.nan_to_num(values)).max()) or 1.0
-    colours = colormaps["RdBu_r"].with_extremes(bad=_LAND)
+    colours = colormaps["RdBu_r"].with_extremes(bad=_axes.LAND)
     picture = ax.pcolormesh(
         x, run.t[rows], values, cmap=colours, vmin=-reach, vmax=reach, rasterized=True
     )
