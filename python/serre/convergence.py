@@ -200,6 +200,12 @@ def _measure(run: Solution, exact: ExactWave | Solution) -> tuple[float, float, 
                 f"a run ends at t = {t:g} s, where the reference run has no snapshot; "
                 "end them all at the same time"
             )
+        ours, theirs = mesh.edges[[0, -1]], exact.mesh.edges[[0, -1]]
+        if np.abs(np.clip(ours, *theirs) - ours).max() > 1e-12 * np.ptp(theirs):
+            raise ValueError(
+                f"a run covers [{ours[0]:g}, {ours[1]:g}] m, but the reference run only "
+                f"[{theirs[0]:g}, {theirs[1]:g}] m; solve them on the same interval"
+            )
         # Just inside each element, so that at a step in the bed both runs are on the same side.
         eta, u = (values[rows[0]] for values in exact.sample(_curves.distinct_nodes(mesh)))
     else:
