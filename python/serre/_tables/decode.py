@@ -8,7 +8,8 @@ import os
 import re
 import stat
 
-MEMORY_LIMIT = 8 * 10**9
+from .. import _memory
+
 MAX_LINE = 10**6
 # Peak memory of a read for each byte, line and cell of the file.
 _PER_BYTE, _PER_LINE, _PER_CELL = 4, 150, 24
@@ -43,15 +44,8 @@ class TableError(ValueError):
 
 
 def check_memory(size: int, lines: int = 0, cells: int = 0) -> None:
-    """Refuse a file whose read would take more memory than the limit or the computer allows."""
-    limit = MEMORY_LIMIT
-    try:
-        installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, OSError, ValueError):
-        installed = 0
-    if installed > 0:
-        limit = min(limit, installed)
-    need = _PER_BYTE * size + _PER_LINE * lines + _PER_CELL * cells
+    """Refuse a file whose read would take too much memory."""
+    need, limit = _PER_BYTE * size + _PER_LINE * lines + _PER_CELL * cells, _memory.limit()
     if need > limit:
         raise TableError(
             f"the file is too large: reading its {size / 1e9:.3g} GB needs an estimated "

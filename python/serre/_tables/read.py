@@ -59,7 +59,7 @@ def read_table(
         If the file is missing (`FileNotFoundError`), unreadable or a directory.
     ValueError
         If it is empty, cut off, ambiguous, not a text table, without a column asked for, or
-        would take more than 8 GB of memory to read.
+        too large for memory.
 
     Examples
     --------
