@@ -28,7 +28,11 @@ def cores() -> int:
 
 def _watched() -> bool:
     """Whether a person sees standard error."""
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    try:
+        return hasattr(shell, "kernel") or sys.stderr.isatty()
+    except (AttributeError, ValueError):
+        return False
 
 
 class Progress:
@@ -38,7 +42,7 @@ class Progress:
         self._start, self._total, self._unit = start, end - start, unit
         self._stop = supervisor.get()
         self._bar: Any = None
-        wanted = self._stop is None and _watched() if show is None else show
+        wanted = (self._stop is None and _watched() if show is None else show) and end > start
         self._due = time.monotonic() + (0 if show else _DELAY) if wanted else math.inf
 
     def __call__(self, reached: float) -> None:
@@ -52,7 +56,7 @@ class Progress:
                 # Without ipywidgets a notebook gets the text bar, which needs no warning.
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
-            layout = f"{{l_bar}}{{bar}}| {{n:.4g}}/{{total:.4g}} {self._unit} [{{elapsed}}<{{remaining}}]"
+            layout = "{l_bar}{bar}| {n:.5g}/{total:.5g} " + self._unit + " [{elapsed}<{remaining}]"
             self._bar = tqdm(total=self._total, initial=done, bar_format=layout)
         self._bar.update(max(done - self._bar.n, 0) * (1 - 1e-15))
 

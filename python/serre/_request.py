@@ -46,20 +46,36 @@ def origin(mesh: Mesh, eta: object, u: object, start: object, output: object) ->
             "start from the last rows of run.sample(mesh.x)"
         )
     last = float(earlier.t[-1])
-    source = earlier._path
-    extends = (
-        output is not None
-        and source is not None
-        and os.path.exists(output)
-        and os.path.exists(source)
-        and os.path.samefile(source, output)
-    )
-    if extends and time not in (None, last):
+    extended = None if output is None else _extended(earlier, output)
+    if extended is not None and time not in (None, last):
         raise ValueError(
-            f"the file ends at t = {last:g} s, so it cannot be extended from start = {time:g}; leave start out"
+            f"the file ends at t = {last:g} s, so it cannot be extended from start = {time:g}; "
+            "leave start out"
         )
     fields = _fields.values("eta", earlier.eta[-1], mesh), _fields.values("u", earlier.u[-1], mesh)
-    return Origin(last if time is None else time, *fields, earlier, extends)
+    return Origin(
+        last if time is None else time, *fields, extended or earlier, extended is not None
+    )
+
+
+def _extended(earlier: Solution, output: str | os.PathLike[str]) -> Solution | None:
+    """The run in `output`, if it ends where `earlier` does."""
+    try:
+        held = _files.read(output, lazy=True)
+    except (OSError, ValueError):
+        return None
+    if held.mesh == earlier.mesh and all(
+        np.array_equal(getattr(held, name)[-1], getattr(earlier, name)[-1])
+        for name in ("t", "eta", "u")
+    ):
+        return held
+    if held._path == earlier._path:
+        raise ValueError(
+            f"{os.fspath(output)} has changed since this Solution, which ends at "
+            f"t = {earlier.t[-1]:g} s, was read from it; pass the path instead to continue from "
+            f"t = {held.t[-1]:g} s, or give another output"
+        )
+    return None
 
 
 def request(
@@ -95,7 +111,14 @@ def request(
         )
 
     places = mesh._inside("gauges", _checks.vector("gauges", gauges))
-    gauge_times = _gauge_times(places.size, gauge_interval, origin.time, snapshots)
+    recorded = origin.earlier.gauges if origin.extends and origin.earlier else None
+    if recorded is not None and not np.array_equal(recorded.x, places):
+        raise ValueError(
+            f"the file has gauges={_checks.show(recorded.x.tolist())} and this run "
+            f"gauges={_checks.show(places.tolist())}; give the same, or another output"
+        )
+    before = snapshots[:0] if recorded is None else recorded.t
+    gauge_times = _gauge_times(places.size, gauge_interval, origin.time, snapshots, before)
     nodes, kept = mesh.x.size, 1 if stream else snapshots.size
     # The sparse factors of the implicit method are far larger than an explicit method's stages.
     working = _memory.BYTES_PER_NODE + (2000 * (mesh.degree + 1) if method == "gauss" else 0)
@@ -126,19 +149,23 @@ def request(
 def _times(times: object, origin: Origin) -> Array:
     values = _checks.increasing("times", times)
     if origin.extends:
-        values = values[values > origin.time]
+        values = values[values > origin.time + 1e-14 * abs(origin.time)]
     if values.size == 0:
         later = f" after t = {origin.time:g} s, where the file ends" if origin.extends else ""
         raise ValueError(f"times is empty{later}; give an end time, or a list of times")
     if values[0] < origin.time:
         raise ValueError(
-            f"times begins at {values[0]:g} s, before the start at {origin.time:g} s; give later times"
+            f"times begins at {values[0]:.16g} s, before the start at {origin.time:.16g} s; "
+            "give later times"
         )
     return values
 
 
-def _gauge_times(gauges: int, interval: object, start: float, snapshots: Array) -> Array:
-    """Every `interval` from the start, and the end."""
+def _gauge_times(
+    gauges: int, interval: object, start: float, snapshots: Array, before: Array
+) -> Array:
+    """Every `interval` from the start, and the end. They keep in step with any samples `before`."""
+    end, first, skipped = float(snapshots[-1]), float(before[0]) if before.size else start, 0
     if interval is None:
         count, spacing = snapshots.size, None
     elif gauges == 0:
@@ -147,7 +174,8 @@ def _gauge_times(gauges: int, interval: object, start: float, snapshots: Array) 
         )
     else:
         spacing = _checks.positive("gauge_interval", interval)
-        count = math.ceil((snapshots[-1] - start) / spacing * (1 - 1e-12))
+        skipped = math.floor((start - first) / spacing)
+        count = math.ceil((end - first) / spacing * (1 - 1e-12)) - skipped
     _memory.require(
         count * (32.0 + 16 * gauges),
         f"{count:,} samples at {gauges} gauge(s)",
@@ -155,10 +183,11 @@ def _gauge_times(gauges: int, interval: object, start: float, snapshots: Array) 
     )
     if spacing is None:
         return snapshots if gauges else snapshots[:0]
-    regular = start + spacing * np.arange(count)
-    return np.append(
-        regular[regular < snapshots[-1] - 1e-6 * min(spacing, snapshots[-1] - start)], snapshots[-1]
-    )
+    regular = first + spacing * (float(skipped) + np.arange(count))
+    margin = 1e-6 * min(spacing, end - start)
+    earliest = max(start, before[-1] + margin) if before.size else start
+    # Far from t = 0, a tiny interval can round to repeated times.
+    return np.unique(np.append(regular[(regular >= earliest) & (regular < end - margin)], end))
 
 
 def _threads(threads: object, nodes: int) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import time
 from typing import Any
@@ -14,6 +15,8 @@ from ._mesh import Mesh
 from ._progress import Progress
 from ._request import Origin
 from ._solution import Gauges, Solution, SolverError
+
+_STATS = ("method", "steps", "rejected", "evaluations", "threads")
 
 
 class Job:
@@ -28,47 +31,55 @@ class Job:
     ) -> None:
         self._began = time.perf_counter()
         self._mesh, self._bed, self._described, self._request = mesh, bed, described, request
+        self._settings = settings
         self._extended = origin.earlier if origin.extends else None
+        if self._extended is not None:
+            _require_same_problem(self._extended, described["model"], bed)
         self._core = _core.Run(settings, request)
         shape = (request.gauge_times.size, request.gauges.size)
         self._readings = np.zeros(shape), np.zeros(shape)
-        #: Gauge times already handed on.
-        self._handed = 0
 
     def execute(self, output: str | os.PathLike[str] | None, show: bool | None) -> Solution:
         request = self._request
-        progress = Progress(request.start, float(request.times[-1]), show, "s")
+        end = float(request.times[-1])
         frames = self._frames(request.times.size if output is None else 1)
-        writer = (
-            None
-            if output is None
-            else _files.Stream(output, request.times.size, request.gauge_times, self._extended)
-        )
-        try:
-            if writer is None:
-                self._core.advance(frames, *self._readings, progress)
-            else:
-                for index in range(request.times.size):
+        with contextlib.ExitStack() as stack:
+            stream = None if output is None else self._stream(output, stack)
+            progress = stack.enter_context(
+                contextlib.closing(Progress(request.start, end, show, "s"))
+            )
+            try:
+                for _ in range(1 if stream is None else request.times.size):
                     self._core.advance(frames, *self._readings, progress)
-                    writer.append(self._solution(request.times[index : index + 1], frames))
-            progress(float(request.times[-1]))
-        except _core.Failure as failure:
-            message, when, place = failure.args
-            raise SolverError(
-                message, self._salvage(frames, writer, always=False), when, place
-            ) from None
-        except BaseException as error:
-            if isinstance(error, KeyboardInterrupt) or writer is None:
-                error.solution = self._salvage(frames, writer, always=True)  # type: ignore[attr-defined]
-                error.add_note(
-                    "The results so far are this exception's .solution (at a prompt, sys.last_value.solution)."
-                )
-            raise
-        finally:
-            progress.close()
-            if writer is not None:
-                writer.close()
-        return self._solution(request.times, frames) if writer is None else writer.result()
+                    if stream is not None:
+                        self._flush(frames, stream)
+                progress(end)
+                return self._solution(request.times, frames) if stream is None else stream.result()
+            except _core.Failure as failure:
+                message, when, place = failure.args
+                solution = self._salvage(frames, stream, always=False)
+                raise SolverError(message, solution, when, place) from None
+            except BaseException as error:
+                # Neither a full disk nor a read-only exception may hide the error itself.
+                with contextlib.suppress(Exception):
+                    solution = self._salvage(frames, stream, always=True)
+                    error.solution = solution  # type: ignore[attr-defined]
+                    error.add_note(
+                        f"The results up to t = {solution.t[-1]:g} s are this exception's "
+                        ".solution (at a prompt, sys.last_value.solution)."
+                    )
+                raise
+
+    def _stream(self, output: str | os.PathLike[str], stack: contextlib.ExitStack) -> _files.Stream:
+        """Opens the output. Whatever refuses the run does so here, before the file changes."""
+        request = self._request
+        stream = _files.Stream(output, request.times.size, request.gauge_times, self._extended)
+        stack.callback(stream.close)
+        stream.require_space(self._latest())
+        if os.path.exists(output):
+            # A user's function that is wrong from the start must not cost them the file.
+            _core.Operator(self._settings, request.eta, request.u).rates(request.start)
+        return stream
 
     def _frames(self, rows: int) -> _settings.Frames:
         shape = (rows, self._mesh.x.size)
@@ -79,40 +90,43 @@ class Job:
             np.zeros((rows, self._mesh.elements), bool),
         )
 
-    def _salvage(
-        self, frames: _settings.Frames, writer: _files.Stream | None, *, always: bool
-    ) -> Solution:
-        """The snapshots so far, ending with the last good state if `always` or if there are none."""
+    def _flush(self, frames: _settings.Frames, stream: _files.Stream) -> None:
+        """Writes the snapshot in `frames`, unless the file has it."""
         done = self._core.done()[0]
-        times, latest = self._request.times[:done], self._frames(1)
-        reached = self._core.latest(latest)
-        extra = done == 0 or (always and reached > times[-1])
-        if writer is not None:
-            if extra and (self._extended is None or reached > self._request.start):
-                writer.append(self._solution(np.array([reached]), latest))
-            return writer.result()
-        if not extra:
-            return self._solution(times, _settings.Frames._make(part[:done] for part in frames))
-        for part, row in zip(frames, latest, strict=True):
-            part[done] = row[0]
-        return self._solution(
-            np.append(times, reached), _settings.Frames._make(part[: done + 1] for part in frames)
-        )
+        if done > stream.snapshots:
+            stream.append(self._solution(self._request.times[done - 1 : done], frames))
+
+    def _latest(self) -> Solution:
+        """The last good state."""
+        frames = self._frames(1)
+        return self._solution(np.array([self._core.latest(frames)]), frames)
+
+    def _salvage(
+        self, frames: _settings.Frames, stream: _files.Stream | None, *, always: bool
+    ) -> Solution:
+        """The snapshots so far, and then the last good state if `always` or if there are none."""
+        done = self._core.done()[0]
+        times = self._request.times[:done]
+        if stream is not None:
+            self._flush(frames, stream)
+            latest = self._latest()
+            empty = done == 0 and self._extended is None
+            if empty or (always and latest.t[0] > (times[-1] if done else self._request.start)):
+                stream.append(latest)
+            return stream.result()
+        if done == 0 or (always and done < self._request.times.size):
+            reached = self._core.latest(_rows(frames, slice(done, done + 1)))
+            if done == 0 or reached > times[-1]:
+                times = np.append(times, reached)
+        return self._solution(times, _rows(frames, slice(times.size)))
 
     def _solution(self, times: Array, frames: _settings.Frames) -> Solution:
-        """These snapshots, with the gauge samples up to them that are not yet handed on."""
+        """These snapshots, with all the gauge samples up to the last of them."""
         request = self._request
-        count = min(
-            self._core.done()[1], int(np.searchsorted(request.gauge_times, times[-1], side="right"))
-        )
-        new, self._handed = slice(self._handed, count), count
-        stats = dict(
-            zip(
-                ("method", "steps", "rejected", "evaluations", "threads"),
-                self._core.stats(),
-                strict=True,
-            )
-        )
+        due = int(np.searchsorted(request.gauge_times, times[-1], side="right"))
+        taken = slice(min(self._core.done()[1], due))
+        eta, u = self._readings
+        stats = dict(zip(_STATS, self._core.stats(), strict=True))
         mass, momentum, energy, runup, shoreline = frames.numbers.T.copy()
         return Solution(
             mesh=self._mesh,
@@ -124,15 +138,30 @@ class Job:
             momentum=momentum,
             energy=energy,
             highest=self._core.highest(),
-            gauges=Gauges(
-                request.gauges,
-                request.gauge_times[new],
-                self._readings[0][new],
-                self._readings[1][new],
-            ),
+            gauges=Gauges(request.gauges, request.gauge_times[taken], eta[taken], u[taken]),
             settings=self._described,
             stats={**stats, "seconds": time.perf_counter() - self._began},
             _runup=runup,
             _shoreline=shoreline,
             _shallow=frames.shallow,
+        )
+
+
+def _rows(frames: _settings.Frames, rows: slice) -> _settings.Frames:
+    return _settings.Frames._make(part[rows] for part in frames)
+
+
+def _require_same_problem(earlier: Solution, model: str, bed: Array) -> None:
+    """A file has one bed, and one meaning for u."""
+    remedy = "extend it with the model that wrote it, or give another output"
+    if earlier.settings["model"] != model:
+        raise ValueError(
+            f"the file holds a run of {earlier.settings['model']}, not of {model}; {remedy}"
+        )
+    gap = np.abs(earlier.bed - bed)
+    # A bed given as a function may round differently on another machine.
+    if gap.max() > 1e-12 * np.abs(bed).max():
+        raise ValueError(
+            f"the file's bed differs from this model's by {gap.max():.3g} m at "
+            f"x = {earlier.x[gap.argmax()]:g}; {remedy}"
         )

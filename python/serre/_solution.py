@@ -39,13 +39,25 @@ class Gauges:
     u: Array
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Writes a column of times in s, then one of η in m for each gauge, then those of u in m/s."""
+        """Writes a column of times in s, then η in m at each gauge, then u in m/s at each.
+
+        Examples
+        --------
+        >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
+        >>> model.solve(times=[0, 1], gauges=[2.5]).gauges.to_csv("gauges.csv")
+        >>> serre.read_table("gauges.csv").names
+        ('t (s)', 'eta at 2.5 (m)', 'u at 2.5 (m/s)')
+        """
         from . import _files
 
         _files.write_gauges(self, path)
 
     def __repr__(self) -> str:
-        return f"Gauges({self.x.size} places, {self.t.size} times)"
+        if self.x.size == 0:
+            return "Gauges(none)"
+        places = ", ".join([f"{x:g}" for x in self.x[:6]] + ["..."] * (self.x.size > 6))
+        span = f", t = {self.t[0]:g} to {self.t[-1]:g} s" if self.t.size else ""
+        return f"Gauges({self.x.size} at x = {places} m; {self.t.size} sample(s){span})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -111,13 +123,16 @@ class Solution:
     @property
     def wet(self) -> NDArray[np.bool_]:
         """Whether each node is under water, of shape (time, node)."""
-        return (self.eta - self.bed > self._film) | ~np.repeat(
-            self._shallow, self.mesh.degree + 1, axis=-1
-        )
+        return self._wet(self.eta, self._shallow, self._film)
+
+    def _wet(self, eta: Array, shallow: NDArray[np.bool_], film: float) -> NDArray[np.bool_]:
+        return (eta - self.bed > film) | ~np.repeat(shallow, self.mesh.degree + 1, axis=-1)
 
     @property
     def _film(self) -> float:
-        return _WET * float(max(-self.bed.min(), 0) or (self.eta[0] - self.bed).max())
+        """As in `Serre`, the first water sets the scale where the still level does not."""
+        still, water = -float(self.bed.min()), float((self.eta[0] - self.bed).max())
+        return _WET * (water if still < 0.25 * water else still)
 
     def sample(self, x: ArrayLike) -> tuple[Array, Array]:
         """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).
@@ -138,13 +153,21 @@ class Solution:
     def plot(
         self, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
     ) -> Axes:
-        """Draws "eta" or "u" against x at some of the times in s, as `serre.plots.profiles` does."""
+        """Draws "eta" or "u" against x at some of the times in s, as `serre.plots.profiles` does.
+
+        Examples
+        --------
+        >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
+        >>> ax = model.solve(eta=0.1, times=[0, 1]).plot("u", times=[1])
+        """
         from . import plots
 
         return plots.profiles(self, field, times=times, ax=ax)
 
     def to_xarray(self, x: ArrayLike | int | None = None) -> xarray.Dataset:
         """A labelled dataset with units: on the nodes, at the places `x` in m, or at that many.
+
+        Dry land is NaN in `eta`, `u` and `highest`.
 
         Examples
         --------
@@ -173,14 +196,15 @@ class Solution:
         _files.save(self, path, x)
 
     def __repr__(self) -> str:
-        last = self.eta[-1][(self.eta[-1] - self.bed > self._film) | (self.runup is None)]
+        last = self.eta[-1][self._wet(self.eta[-1], self._shallow[-1], self._film)]
         lines = [
             f"Solution of {self.settings['model']} on {self.mesh}",
             f"{self.t.size} snapshot(s), t = {self.t[0]:g} to {self.t[-1]:g} s",
             f"eta = {last.min():.4g} to {last.max():.4g} m at the end"
             if last.size
             else "dry at the end",
-            f"mass {self.mass[0]:.6g} -> {self.mass[-1]:.6g}, energy {self.energy[0]:.6g} -> {self.energy[-1]:.6g}",
+            f"mass {self.mass[0]:.6g} -> {self.mass[-1]:.6g}, "
+            f"energy {self.energy[0]:.6g} -> {self.energy[-1]:.6g}",
         ]
         if self.runup is not None:
             lines.append(f"greatest run-up {self.runup.max():.4g} m")
@@ -214,5 +238,5 @@ class SolverError(RuntimeError):
         super().__init__(message)
         self.solution, self.t, self.x = solution, t, x
 
-    def __reduce__(self) -> tuple[type[SolverError], tuple[str, Solution, float, float]]:
-        return SolverError, (str(self), self.solution, self.t, self.x)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.solution, self.t, self.x), vars(self)
