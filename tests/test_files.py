@@ -123,7 +123,7 @@ def test_a_failed_save_leaves_the_old_file(runs, path, monkeypatch, error):
         raise error
 
     runs["flume"].save(path)
-    monkeypatch.setattr(_files.write.Writer, "add", fail)
+    monkeypatch.setattr(_files.writer.Writer, "add", fail)
     with pytest.raises(type(error)):
         runs["beach"].save(path)
     assert_same(serre.load(path), runs["flume"])
@@ -159,7 +159,7 @@ def test_links_and_permissions_survive_and_pipes_are_refused(runs, path):
 
 
 def test_files_of_many_chunks(path, monkeypatch):
-    monkeypatch.setattr(_files.write, "CHUNK", 100)
+    monkeypatch.setattr(_files.writer, "CHUNK", 100)
     monkeypatch.setattr(_files.parse, "CHUNK", 5000)
     run = beach().solve(hump, times=np.linspace(0, 1, 12), gauges=[1, 2], gauge_interval=0.01)
     run.save(path)

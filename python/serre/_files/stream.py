@@ -13,9 +13,9 @@ from .._checks import Array
 from .._solution import Gauges, Solution
 from . import disk
 from .parse import Contents
-from .read import read_open
+from .reader import read_open
 from .view import film_of
-from .write import Writer
+from .writer import Writer
 
 
 class Stream:

@@ -18,7 +18,7 @@ from .._solution import Gauges, Solution
 from . import disk
 from .parse import Contents, FileError, damaged, foreign
 from .view import RAW
-from .write import FORMAT
+from .writer import FORMAT
 
 #: A smaller file is read whole even if asked for lazily, and can then be changed without harm.
 _MAPPED_FROM = 1 << 25
