@@ -6,9 +6,8 @@ import subprocess
 import sys
 
 import numpy as np
-from support import uneven
-
 import serre
+from support import uneven
 
 WALLS = (serre.Wall(), serre.Wall())
 

@@ -57,8 +57,6 @@ class Job:
                 return self._solution(request.times, frames) if stream is None else stream.result()
             except _core.Failure as failure:
                 message, when, place = failure.args
-                solution = self._salvage(frames, stream, always=False)
-                raise SolverError(message, solution, when, place) from None
             except BaseException as error:
                 # Neither a full disk nor a read-only exception may hide the error itself.
                 with contextlib.suppress(Exception):
@@ -69,6 +67,8 @@ class Job:
                         ".solution (at a prompt, sys.last_value.solution)."
                     )
                 raise
+            # Raised here it has no context, which dask would try to pickle with it.
+            raise SolverError(message, self._salvage(frames, stream, always=False), when, place)
 
     def _stream(self, output: str | os.PathLike[str], stack: contextlib.ExitStack) -> _files.Stream:
         """Opens the output. Whatever refuses the run does so here, before the file changes."""
