@@ -29,6 +29,21 @@ fn blend(from: &[f64], share: f64, to: &mut [f64]) {
     to.iter_mut().zip(from).for_each(|(to, from)| *to = from + share * (*to - from));
 }
 
+/// Puts a line in place of the cubic wherever the depth halves or doubles in the step. At such a
+/// front the ratio of two cubics, the velocity, has no bound.
+fn straighten(span: usize, track: &Track, share: f64, parts: &[Range<usize>], out: &mut [f64]) {
+    let (old, new) = (&track.earlier, &track.state);
+    for block in parts.iter().flat_map(|part| part.clone().step_by(2 * span)) {
+        for at in block..block + span {
+            if old[at].max(new[at]) >= 2.0 * old[at].min(new[at]) {
+                for at in [at, at + span] {
+                    out[at] = old[at] + share * (new[at] - old[at]);
+                }
+            }
+        }
+    }
+}
+
 pub struct Ssp {
     longest: f64,
     /// The rate at the start of the step, and the latest one.
@@ -36,13 +51,15 @@ pub struct Ssp {
     kept: Buffer,
     /// Whether the latest rate is the one at the end of the step.
     closed: bool,
+    /// Whether the system limits its Euler steps, so that its first field is a depth.
+    bounded: bool,
 }
 
 impl Ssp {
     pub fn new(system: &dyn System, control: Control) -> Self {
         let state = || system.grid().state();
         let longest = control.step.unwrap_or(6.0 * system.scales().time);
-        Self { longest, rates: [state(), state()], kept: state(), closed: false }
+        Self { longest, rates: [state(), state()], kept: state(), closed: false, bounded: false }
     }
 
     /// Steps from `state` into `out`, unless a stage has a flaw; then returns its place.
@@ -103,7 +120,7 @@ impl Stepper for Ssp {
             self.longest_sound(driver, (track.time, &track.state), step, &mut track.earlier)?;
         track.rejected += halvings;
         track.accept(if halvings == 0 { reached } else { track.time + taken });
-        self.closed = false;
+        (self.closed, self.bounded) = (false, limit.is_finite());
         Ok(())
     }
 
@@ -120,10 +137,14 @@ impl Stepper for Ssp {
             self.closed = true;
         }
         let step = track.time - track.earlier_time;
-        let [change, start, end] = hermite((time - track.earlier_time) / step);
+        let share = (time - track.earlier_time) / step;
+        let [change, start, end] = hermite(share);
         let sum = Sum::new([(step * start, &self.rates[0][..]), (step * end, &self.rates[1][..])]);
         let sum = sum.plus(change, &track.state).plus(1.0 - change, &track.earlier);
         sum.write_parts(driver.grid(), parts, out);
+        if self.bounded {
+            straighten(driver.grid().span(), track, share, parts, out);
+        }
         Ok(())
     }
 

@@ -24,6 +24,9 @@ const SHALLOW: f64 = 0.05;
 const WET: f64 = 1e-3;
 /// In a film thinner than this, q/h is mostly rounding, and the velocity is damped.
 const FILM: f64 = 1e-6;
+/// Those two take the depth as at most this, in m, lest a metre of water count as dry land
+/// beside an ocean.
+const DEEPEST: f64 = 10.0;
 
 /// The share of the narrowest cell that a wave may cross in an Euler step.
 const COURANT: f64 = 0.5;
@@ -68,7 +71,7 @@ impl Shore {
     }
 
     fn film(&self) -> f64 {
-        FILM * self.smooth.problem.physics.depth
+        FILM * self.smooth.problem.physics.depth.min(DEEPEST)
     }
 
     #[inline]
@@ -126,7 +129,8 @@ impl Shore {
             let lift = side.normal() / self.grid().mesh.weight(element, 0);
             let (h_t, q_t) =
                 (lift * (h * u - flux.mass), lift * (h * u * u - flux.momentum[1 - side as usize]));
-            self.smooth.cuts.push(Cut { element, side, h_t, force: q_t - u * h_t });
+            let openness = if u == 0.0 { 0.0 } else { (flux.mass / (h * u)).clamp(0.0, 1.0) };
+            self.smooth.cuts.push(Cut { element, side, h_t, force: q_t - u * h_t, openness });
         }
         let (grid, g) = (&self.smooth.problem.grid, self.smooth.problem.physics.gravity);
         let store = |node, rates| grid.set(&mut self.work[1], element, node, rates);
@@ -301,7 +305,7 @@ impl Model for Shore {
     }
 
     fn shoreline(&self, state: &[f64]) -> Option<Shoreline> {
-        let (grid, wet) = (self.grid(), WET * self.smooth.problem.physics.depth);
+        let (grid, wet) = (self.grid(), WET * self.smooth.problem.physics.depth.min(DEEPEST));
         let mut highest: Option<Shoreline> = None;
         let mut earlier = None;
         for (element, node) in grid.mesh.points() {
@@ -320,6 +324,15 @@ impl Model for Shore {
                 highest = Some(Shoreline { level, place: x + share * (dry_x - x) });
             }
         }
-        highest.or(self.smooth.shoreline(state))
+        highest.or_else(|| {
+            if earlier.is_some_and(|(h, ..)| h > wet) {
+                return self.smooth.shoreline(state);
+            }
+            // All is dry, and the last water was in the lowest place.
+            let places = grid.mesh.points();
+            places
+                .map(|(e, i)| Shoreline { level: self.bed(e, i), place: grid.mesh.x(e, i) })
+                .min_by(|a, b| a.level.total_cmp(&b.level))
+        })
     }
 }
