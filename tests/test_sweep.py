@@ -83,6 +83,18 @@ def test_solutions_on_different_meshes_and_times_stack():
     assert found["last"].sel(elements=5, x=5) == case(5).sample(5)[0][-1]
 
 
+def test_a_dict_may_mix_solutions_and_parts_of_them():
+    def case(height):
+        run = run_of(height)
+        eta, coarse = run.to_xarray(21).eta, run.to_xarray(5).eta
+        return {"first": eta[0], "last": coarse[-1], "run": run, "runup": run.runup.max()}
+
+    found = serre.sweep(case, {"height": [0.01, 0.04]})
+    np.testing.assert_array_equal(found.runup, found.run_runup.max("run_time"))
+    assert (found.time, found.last_time) == (0, 8)
+    assert (found.sizes["x"], found["last"].dims) == (21, ("height", "last_x"))
+
+
 def test_failed_cases_are_recorded_and_the_others_kept():
     def case(kind):
         if kind == "unstable":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -41,38 +40,48 @@ def labels(dim: str, values: Sequence[object]) -> Part:
     return Part((dim,), np.array(texts, str), {}, True)
 
 
-def parts(result: object, name: str = "result") -> Parts:
-    """What a case returned, as named arrays."""
+def parts(result: object, key: str | None = None) -> Parts:
+    """What a case returned, as named arrays. Within a dict, the names begin with the `key`."""
+    import xarray
+
+    name, prefix = ("result", "") if key is None else (key, f"{key}_")
     if result is None:
         return {}
     if isinstance(result, Solution):
         result = result.to_xarray()
-    if "xarray" in sys.modules:
-        import xarray
-
-        if isinstance(result, xarray.DataArray):
-            own = name if name != "result" or result.name in (None, *result.coords) else result.name
-            result = result.to_dataset(name=own)
-        if isinstance(result, xarray.Dataset):
-            return {
-                str(key): Part(
-                    tuple(map(str, found.dims)),
-                    _values(str(key), found.values),
-                    dict(found.attrs),
-                    key in result.coords,
-                )
-                for key, found in result.variables.items()
-            }
+    if isinstance(result, xarray.DataArray):
+        return _labelled(result.coords, True) | _labelled({name: result}, False)
+    if isinstance(result, xarray.Dataset):
+        named = {f"{prefix}{label}": values for label, values in result.items()}
+        return _labelled(result.coords, True) | _labelled(named, False)
     if not isinstance(result, Mapping):
         values = _values(name, result)
         return {name: Part(tuple(f"{name}_{i}" for i in range(values.ndim)), values, {})}
     merged: Parts = {}
-    for key, item in result.items():
-        for label, part in parts(item, str(key)).items():
-            other = merged.setdefault(label, part)
-            if other is not part and not (part.is_coordinate and _same(other, part)):
-                raise ValueError(f"the function returned two different {label!r}; rename one")
+    for label, item in result.items():
+        found = parts(item, f"{prefix}{label}")
+        # Items share a coordinate only where they agree on it.
+        own = {
+            name: f"{label}_{name}"
+            for name, part in found.items()
+            if name in merged and not _same(merged[name], part)
+        }
+        for name, part in found.items():
+            dims = tuple(own.get(dim, dim) for dim in part.dims)
+            merged[own.get(name, name)] = part._replace(dims=dims)
     return merged
+
+
+def _labelled(arrays: Mapping[Any, xarray.DataArray], are_coordinates: bool) -> Parts:
+    return {
+        str(name): Part(
+            tuple(map(str, array.dims)),
+            _values(str(name), array.values),
+            dict(array.attrs),
+            are_coordinates,
+        )
+        for name, array in arrays.items()
+    }
 
 
 def _values(name: str, result: object) -> NDArray[Any]:
