@@ -30,7 +30,7 @@ def test_order_with_time_dependent_data_at_ends_snapshots_and_gauges(
         run = FORCED.solve(
             WAVE.eta,
             WAVE.u,
-            times=[*np.linspace(0.3137, 1.9, 20), 2],
+            times=[*np.linspace(0.0137, 1.99, 150), 2],
             gauges=[1, 4.4],
             gauge_interval=0.0173,
             **settings,

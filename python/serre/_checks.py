@@ -27,6 +27,8 @@ def show(value: object) -> str:
 
 def array(name: str, value: object) -> Array:
     """Any array of real numbers as float64, with masked entries as NaN. Always a copy."""
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value.copy()
     try:
         raw = np.asanyarray(value)
         if raw.dtype.kind in "iuf" or (raw.dtype.kind == "O" and raw.ndim):
@@ -38,8 +40,10 @@ def array(name: str, value: object) -> Array:
 
 def finite(name: str, value: object) -> Array:
     """An array whose entries are all finite and of a sensible size."""
+    if type(value) is float and abs(value) <= LARGEST:
+        return np.array(value)
     values = array(name, value)
-    bad = np.flatnonzero(~(np.abs(values) <= LARGEST))
+    bad = (~(np.abs(values) <= LARGEST)).ravel().nonzero()[0]
     if bad.size:
         where = f" at index {bad[0]}" if values.ndim else ""
         found = values.flat[bad[0]]
@@ -60,7 +64,7 @@ def vector(name: str, value: object) -> Array:
 
 def increasing(name: str, value: object) -> Array:
     values = vector(name, value)
-    bad = np.flatnonzero(np.diff(values) <= 0)
+    bad = (values[1:] <= values[:-1]).nonzero()[0]
     if bad.size:
         i = bad[0]
         raise ValueError(
@@ -71,8 +75,8 @@ def increasing(name: str, value: object) -> Array:
 
 
 def number(name: str, value: object) -> float:
-    if type(value) is float and abs(value) <= LARGEST:
-        return value
+    if (type(value) is float or type(value) is int) and abs(value) <= LARGEST:
+        return float(value)
     values = finite(name, value)
     if values.ndim:
         raise TypeError(f"{name} must be one number, not {show(value)}")

@@ -91,6 +91,12 @@ fn amplification<'py>(
     Ok(z.as_array().mapv(|z| stability::amplification(method, z)).into_pyarray(py))
 }
 
+/// For benchmarks of the core's peak rate; returns the flops done.
+#[pyfunction]
+fn multiply_adds(rounds: usize) -> usize {
+    crate::operators::multiply_adds(rounds)
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
@@ -100,6 +106,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(element, module)?)?;
     module.add_function(wrap_pyfunction!(eigenvalues, module)?)?;
     module.add_function(wrap_pyfunction!(amplification, module)?)?;
+    module.add_function(wrap_pyfunction!(multiply_adds, module)?)?;
     module.add_class::<model::Operator>()?;
     module.add_class::<run::Run>()
 }

@@ -5,7 +5,9 @@ use pulp::Simd;
 use super::Problem;
 use super::ends::Penalty;
 use crate::mesh::{MAX_NODES, Side};
-use crate::operators::{Block, Cauchy, Grid, Kinetic, Load, Segment, Traces, V, vectorized};
+use crate::operators::{
+    Block, Cauchy, Grid, Kinetic, Load, Scratch, Segment, Traces, V, vectorized,
+};
 use crate::waves::Incoming;
 
 /// Factors T = M + a D̂ᵀM D̂ on a tile.
@@ -19,15 +21,10 @@ pub fn factor<S: Simd>(
     segment: &mut Segment,
 ) {
     let filled = |value| [V::splat(simd, value); MAX_NODES];
-    let [mut first, mut second, mut third] = [filled(0.0); 3];
+    let [mut first, mut second] = [filled(0.0); 2];
     for index in grid.blocks_of(tile) {
         let kinetic = Kinetic { p: &mut filled(1.0), r: &filled(0.0), c: &mut filled(a) };
-        segment.factor(
-            cauchy,
-            &Block::new(simd, grid, index),
-            kinetic,
-            [&mut first, &mut second, &mut third],
-        );
+        segment.factor(cauchy, &Block::new(simd, grid, index), kinetic, [&mut first, &mut second]);
     }
 }
 
@@ -93,16 +90,17 @@ impl Kernel<'_> {
         simd: S,
         tile: usize,
         out: &mut [f64],
-        mut take: impl FnMut(&Block<S>, &mut Load<S>, &mut [f64]),
+        mut take: impl FnMut(&Block<S>, &Load<S>, &mut [f64]),
     ) {
         let Problem { grid, physics, ends, sponge, .. } = self.problem;
         let (a, current, zero) = (physics.a(), physics.current, V::splat(simd, 0.0));
-        let (mut eta_traces, mut u_traces) = (Traces::new(), Traces::new());
+        let mut scratch = Scratch::take(|| {
+            (Traces::new(), Traces::new(), [[zero; MAX_NODES]; 7], Load::new(zero))
+        });
+        let (eta_traces, u_traces, columns, load) = &mut *scratch;
+        let [eta, u, v, eta_x, v_x, eta_t, sigma] = columns;
         eta_traces.take(simd, grid, tile, (self.state, 0), false);
         u_traces.take(simd, grid, tile, (self.state, 1), current != 0.0);
-        let mut columns = [[zero; MAX_NODES]; 7];
-        let [eta, u, v, eta_x, v_x, eta_t, sigma] = &mut columns;
-        let load = &mut Load::new(zero);
 
         for (index, out) in grid.blocks_of(tile).zip(out.chunks_exact_mut(2 * grid.span())) {
             let block = &Block::new(simd, grid, index);
@@ -123,13 +121,17 @@ impl Kernel<'_> {
                 penalties[side] = Some((lane, penalty));
             }
 
+            for i in 0..block.size {
+                eta_t[i] = v[i] * -physics.depth;
+                load.stress[i] = eta[i] * physics.gravity;
+            }
             if current != 0.0 {
                 block.derivative(eta, outer_eta, eta_x);
                 block.derivative(v, u_traces.outer_derivative(block, u), v_x);
-            }
-            for i in 0..block.size {
-                eta_t[i] = (v[i] * -physics.depth).minus(eta_x[i], block.splat(current));
-                load.stress[i] = (eta[i] * physics.gravity).minus(v_x[i], block.splat(a * current));
+                for i in 0..block.size {
+                    eta_t[i] = eta_t[i].minus(eta_x[i], block.splat(current));
+                    load.stress[i] = load.stress[i].minus(v_x[i], block.splat(a * current));
+                }
             }
             for (side, i) in block.ends.into_iter().enumerate() {
                 eta_t[i] -=

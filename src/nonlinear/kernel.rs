@@ -8,7 +8,7 @@ use pulp::Simd;
 use super::ends::{Cut, Trace};
 use super::problem::{Breaking, Problem};
 use crate::mesh::{MAX_NODES, Side};
-use crate::operators::{Block, Cauchy, Column, Kinetic, Load, Pair, Segment, Traces, V};
+use crate::operators::{Block, Cauchy, Column, Kinetic, Load, Pair, Scratch, Segment, Traces, V};
 use crate::waves::Incoming;
 
 pub struct Kernel<'a> {
@@ -71,15 +71,20 @@ impl Kernel<'_> {
         out: &mut [f64],
     ) {
         let Problem { grid, physics, slope, .. } = self.problem;
-        let (mut eta_traces, mut u_traces) = (Traces::new(), Traces::new());
+        let zero = V::splat(simd, 0.0);
+        let mut scratch =
+            Scratch::take(|| (Traces::new(), Traces::new(), Fields::new(zero), Load::new(zero)));
+        let (eta_traces, u_traces, fields, load) = &mut *scratch;
+        // What a problem lacks is never loaded.
+        for i in 0..grid.size {
+            (fields.b_x[i], fields.eta_x[i], fields.mask[i]) = (zero, zero, zero + 1.0);
+        }
         eta_traces.take(simd, grid, tile, (self.state, 0), physics.beta > 0.0);
         u_traces.take(simd, grid, tile, (self.state, 1), true);
-        let zero = V::splat(simd, 0.0);
-        let (fields, load) = (&mut Fields::new(zero), &mut Load::new(zero));
 
         for (index, out) in grid.blocks_of(tile).zip(out.chunks_exact_mut(2 * grid.span())) {
             let block = &Block::new(simd, grid, index);
-            self.gather(block, &eta_traces, &u_traces, fields);
+            self.gather(block, eta_traces, u_traces, fields);
             fields.continuity(block);
             fields.transport(block, U);
             self.vertical_velocities(block, fields);
@@ -87,7 +92,7 @@ impl Kernel<'_> {
             if slope.is_some() {
                 fields.transport(block, CLIMB);
             }
-            self.potential(block, &eta_traces, fields);
+            self.potential(block, eta_traces, fields);
             self.boundaries(block, fields);
             self.forces(block, fields, load);
             if let Some(breaking) = &physics.breaking {
@@ -336,14 +341,14 @@ impl Kernel<'_> {
         f: &mut Fields<S>,
     ) {
         let [aa, ab, bb] = self.problem.physics.vertical();
-        let ([p, r, c], [first, second, third]) = (&mut f.carried, &mut f.work);
+        let ([p, r, c], [first, second, _]) = (&mut f.carried, &mut f.work);
         for i in 0..block.size {
             let (h, masked) = (f.h[i], f.h[i] * f.mask[i]);
             p[i] = h.plus(masked * aa, f.b_x[i] * f.b_x[i]);
             r[i] = masked * h * f.b_x[i] * ab;
             c[i] = masked * h * h * bb;
         }
-        segment.factor(cauchy, block, Kinetic { p, r, c }, [first, second, third]);
+        segment.factor(cauchy, block, Kinetic { p, r, c }, [first, second]);
     }
 }
 
@@ -365,7 +370,7 @@ impl<S: Simd> Fields<S> {
             q: [zero; MAX_NODES],
             v: [zero; MAX_NODES],
             b_x: [zero; MAX_NODES],
-            mask: [zero + 1.0; MAX_NODES],
+            mask: [zero; MAX_NODES],
             h_t: [zero; MAX_NODES],
             eta_x: [zero; MAX_NODES],
             potential: [zero; MAX_NODES],

@@ -154,6 +154,10 @@ impl Traces {
             }
         }
         let (first, count) = (tile * TILE, TILE.min(grid.elements() - tile * TILE));
+        // Nothing may be left from earlier use: a NaN would survive its factor of zero.
+        for traces in [&mut self.values, &mut self.slopes] {
+            (traces[1][0], traces[0][count.next_multiple_of(S::F64_LANES) + 1]) = (0.0, 0.0);
+        }
         for side in Side::BOTH {
             let Some(other) = grid.neighbour(first + side.of(count), side) else { continue };
             let (facing, at) = (side.opposite(), side.of(count + 2));

@@ -6,17 +6,23 @@
 
 mod block;
 mod chain;
+mod elimination;
 mod folded;
 mod grid;
 mod inertia;
 mod lanes;
+mod peak;
+mod scratch;
 mod subnormals;
 mod vectors;
 
 pub use block::{Block, Pair, Traces};
+pub use elimination::{Cauchy, Kinetic};
 pub use grid::{Faces, Grid};
-pub use inertia::{Cauchy, Inertia, Kinetic, Load, Segment};
+pub use inertia::{Inertia, Load, Segment};
 pub(crate) use lanes::vectorized;
 pub use lanes::{Buffer, Column, V, enable};
+pub use peak::multiply_adds;
+pub use scratch::Scratch;
 pub use subnormals::Subnormals;
 pub use vectors::Sum;

@@ -19,17 +19,27 @@ pub struct Sum<'a> {
 
 impl<'a> Sum<'a> {
     /// Terms of zero weight are dropped. List the largest term last: it is then rounded once.
+    #[inline(always)]
     pub fn new(terms: impl IntoIterator<Item = (f64, &'a [f64])>) -> Self {
-        let empty = Self { terms: [(0.0, &[]); MAX_TERMS], count: 0 };
-        terms.into_iter().fold(empty, |sum, (weight, state)| sum.plus(weight, state))
+        let mut sum = Self { terms: [(0.0, &[]); MAX_TERMS], count: 0 };
+        for term in terms {
+            sum.push(term);
+        }
+        sum
     }
 
+    #[inline(always)]
     pub fn plus(mut self, weight: f64, state: &'a [f64]) -> Self {
-        if weight != 0.0 {
-            self.terms[self.count] = (weight, state);
+        self.push((weight, state));
+        self
+    }
+
+    #[inline(always)]
+    fn push(&mut self, term: (f64, &'a [f64])) {
+        if term.0 != 0.0 {
+            self.terms[self.count] = term;
             self.count += 1;
         }
-        self
     }
 
     /// Calls `take` with the number and the value of each vector in `range`.
@@ -45,7 +55,8 @@ impl<'a> Sum<'a> {
             }
             for i in 0..len {
                 let mut sum = weights[0] * V::new(simd, states[0][i]);
-                for k in 1..N {
+                #[allow(clippy::reversed_empty_ranges, reason = "a single term needs no more")]
+for k in 1..N {
                     sum = sum.plus(weights[k], V::new(simd, states[k][i]));
                 }
                 take(i, sum);

@@ -3,6 +3,8 @@
 mod gauges;
 mod highest;
 mod team;
+#[cfg(test)]
+mod tests;
 
 pub use gauges::Gauges;
 pub use team::Team;

@@ -20,6 +20,8 @@ pub struct Explicit {
     taken: f64,
     proposed: f64,
     earlier_error: f64,
+    /// The longest step to try, and the share by which that grows next.
+    ceiling: (f64, f64),
     /// The largest the solution has been; errors are relative to it.
     peak: f64,
     watch: Watch,
@@ -42,6 +44,7 @@ impl Explicit {
             taken: 0.0,
             proposed: control.step.unwrap_or(0.1 * scales.time),
             earlier_error: 1.0,
+            ceiling: (f64::INFINITY, 0.0),
             peak: 0.0,
             watch: Watch::default(),
         }
@@ -141,6 +144,11 @@ impl Explicit {
     fn adapt(&mut self, step: f64, error: f64, retried: bool) -> bool {
         let power = 1.0 / self.tableau.error_order;
         if error > 1.0 {
+            // At the edge of the stability region, errors stay tiny until a step crosses it. So
+            // the steps return only slowly to one that failed.
+            if !retried {
+                self.ceiling = (0.92 * step, 1e-3);
+            }
             self.proposed = step * (0.9 * error.powf(-power)).max(0.2);
             return false;
         }
@@ -148,8 +156,10 @@ impl Explicit {
         let factor = 0.9 * error.powf(-0.85 * power) * self.earlier_error.powf(0.2 * power);
         self.earlier_error = error.max(1e-4);
         // In still water no error limits the step, which must not leap over an incoming wave.
-        self.proposed =
-            (step * factor.min(if retried { 1.0 } else { 4.0 })).min(6.0 * self.scales.time);
+        let (ceiling, growth) = self.ceiling;
+        let longest = ceiling.min(6.0 * self.scales.time);
+        self.proposed = (step * factor.min(if retried { 1.0 } else { 4.0 })).min(longest);
+        self.ceiling = (longest * (1.0 + growth), (1.2 * growth).min(3.0));
         true
     }
 }
