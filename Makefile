@@ -1,0 +1,47 @@
+# Every target sets up what it needs: a virtual environment in .venv, and a release build.
+PYTHON ?= python3
+OUT ?= out
+
+BIN := $(CURDIR)/.venv/bin
+CORE := Cargo.toml Cargo.lock pyproject.toml $(shell find src -name '*.rs')
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PYO3_PYTHON := $(BIN)/python
+# NumPy's idle threads would compete with the solver's.
+export OPENBLAS_NUM_THREADS := 1
+unexport CONDA_PREFIX
+
+.PHONY: paper test lint bench validation
+
+paper: .venv/built
+	"$(BIN)/python" -m serre paper --out "$(OUT)"
+
+test: .venv/tools
+	cargo test --release --lib
+	"$(BIN)/python" -m pytest
+
+lint: .venv/tools
+	cargo fmt --check
+	cargo clippy --all-targets -- -D warnings
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/ruff" check .
+	"$(BIN)/mypy"
+
+bench: .venv/built
+	"$(BIN)/python" benchmarks/accuracy.py --out "$(OUT)"
+	"$(BIN)/python" benchmarks/kernels.py
+	"$(BIN)/python" benchmarks/scaling.py
+
+validation: .venv/built
+	"$(BIN)/python" benchmarks/validation.py --out "$(OUT)"
+
+.venv/bin/maturin:
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet "maturin>=1.9.4,<2"
+
+.venv/built: $(CORE) | .venv/bin/maturin
+	"$(BIN)/maturin" develop --release
+	touch $@
+
+.venv/tools: $(CORE) | .venv/bin/maturin
+	"$(BIN)/maturin" develop --release --extras dev
+	touch .venv/built $@
