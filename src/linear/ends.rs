@@ -32,7 +32,7 @@ pub struct Penalty {
     pub eta_t: f64,
     pub force: f64,
     pub stress: f64,
-    /// The force on the other end's node, which a single element also holds.
+    /// On a single element, the force at the other end, if u is given there too.
     pub far_force: f64,
 }
 

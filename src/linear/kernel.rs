@@ -92,7 +92,7 @@ impl Kernel<'_> {
         out: &mut [f64],
         mut take: impl FnMut(&Block<S>, &Load<S>, &mut [f64]),
     ) {
-        let Problem { grid, physics, ends, sponge, .. } = self.problem;
+        let Problem { grid, physics, ends, sponge, held } = self.problem;
         let (a, current, zero) = (physics.a(), physics.current, V::splat(simd, 0.0));
         let mut scratch = Scratch::take(|| {
             (Traces::new(), Traces::new(), [[zero; MAX_NODES]; 7], Load::new(zero))
@@ -153,7 +153,9 @@ impl Kernel<'_> {
                 eta_t[i].lanes_mut()[*lane] += penalty.eta_t;
                 load.stress[i].lanes_mut()[*lane] += penalty.stress;
                 load.force[i].lanes_mut()[*lane] += penalty.force;
-                load.force[far].lanes_mut()[*lane] += penalty.far_force;
+                if held[1 - side] {
+                    load.force[far].lanes_mut()[*lane] += penalty.far_force;
+                }
             }
 
             let (first, second) = out.split_at_mut(grid.span());
