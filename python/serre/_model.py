@@ -302,6 +302,7 @@ def _describe(value: object) -> object:
             "start": float(value.t[0]),
             "end": float(value.t[-1]),
             "ramp": value.ramp,
+            "level": value.level,
         }
     if dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre."):
         fields = {

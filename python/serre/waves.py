@@ -230,19 +230,31 @@ class Record:
     ramp
         The time in s over which the wave grows from the record's start. By default three peak
         periods, or less if the record itself starts from rest.
+    level
+        The value of `eta` in still water, in m. By default 0; but where ten or more waves swing
+        about a mean of under a tenth of their mean size, that mean is taken as the gauge's zero.
+        Let in, it would drive a steady current that the waves do not have.
 
     Examples
     --------
-    >>> t = np.linspace(0, 60, 601)
+    >>> t = np.linspace(0, 30, 301)
     >>> serre.waves.Record(t, 0.01 * np.sin(t))
-    Record(601 samples, t = 0 to 60 s)
+    Record(301 samples, t = 0 to 30 s)
     """
 
     t: Array
     eta: Array
     ramp: float | None
+    level: float
 
-    def __init__(self, t: Any, eta: ArrayLike | None = None, *, ramp: float | None = None) -> None:
+    def __init__(
+        self,
+        t: Any,
+        eta: ArrayLike | None = None,
+        *,
+        ramp: float | None = None,
+        level: float | None = None,
+    ) -> None:
         if eta is None:
             table = _series.columns("the record", t)
             if table is None:
@@ -257,6 +269,18 @@ class Record:
             table = np.column_stack(pair)
         times, levels = _series.ordered("the record", table, t)
         _checks.assign(self, t=_checks.increasing("t", times), eta=levels, ramp=_ramp(ramp))
+        level = self._offset() if level is None else _checks.number("level", level)
+        _checks.assign(self, level=level)
+
+    def _offset(self) -> float:
+        if np.count_nonzero((self.eta[:-1] < 0) & (self.eta[1:] >= 0)) < 10:
+            return 0.0
+        # Tapered, so that the part of a wave at either end does not count.
+        share = (self.t - self.t[0]) / (self.t[-1] - self.t[0])
+        weights = np.sin(np.pi * share) ** 2 * np.gradient(share)
+        mean, size = np.average([self.eta, np.abs(self.eta)], axis=1, weights=weights)
+        return float(mean) if abs(mean) < 0.1 * size else 0.0
 
     def __repr__(self) -> str:
-        return f"Record({self.t.size} samples, t = {self.t[0]:g} to {self.t[-1]:g} s)"
+        level = f", level = {self.level:.3g} m" if self.level else ""
+        return f"Record({self.t.size} samples, t = {self.t[0]:g} to {self.t[-1]:g} s{level})"
