@@ -10,9 +10,8 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from timing import fastest, table
-
 import serre
+from timing import fastest, table
 
 MODELS = ("linear", "nonlinear")
 DEPTH = 1.3

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-
 import serre
+from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 G = 9.81
@@ -25,7 +24,7 @@ class Comparison(NamedTuple):
     measured: Array
 
 
-def dingemans(data: Path, beta: float) -> Comparison:
+def dingemans(data: Path, beta: float, level: float | None = None) -> Comparison:
     """Regular waves over a bar, driven by the first gauge."""
     table = np.asarray(serre.read_table(data / "dingemans/Dingemans.csv"))
     t, eta = table[:, 0], table[:, 1:] - 0.8
@@ -33,7 +32,7 @@ def dingemans(data: Path, beta: float) -> Comparison:
     model = serre.Serre(
         serre.Mesh.for_bed(bed, degree=6, size=1),
         bed=bed,
-        boundary=(serre.Open(serre.waves.Record(t, eta[:, 0])), serre.Open()),
+        boundary=(serre.Open(serre.waves.Record(t, eta[:, 0], level=level)), serre.Open()),
         sponges=[serre.Sponge(45, 60)],
         beta=beta,
     )
@@ -111,6 +110,13 @@ def bore_measurements(data: Path) -> Array:
     return np.asarray(rows[rows[:, 0].argsort()])
 
 
+def bore_trend(measured: Array) -> tuple[np.polynomial.Polynomial, float]:
+    """The line through the unbroken bores, and their standard deviation about it."""
+    froude, height = measured[measured[:, 0] < 1.25].T
+    line = np.polynomial.Polynomial.fit(froude, height, 1)
+    return line, float(np.std(height - line(froude), ddof=2))
+
+
 def beach(
     height: float,
     depth: float,
@@ -145,16 +151,16 @@ def runup(run: serre.Solution) -> float:
     return float(run.runup.max() / -run.bed.min())
 
 
-#: Synolakis's two cases with profiles: the depth, the profiles' times, and the settings.
+#: Synolakis's two cases with profiles: H/d, the depth, and the profiles' times.
 PROFILES = {
-    "0_0185": (0.0185, 0.30, [30.0, 40, 50, 60, 70], 0.0, False),
-    "0_3": (0.3, 0.15, [15.0, 20, 25, 30], 0.01, True),
+    "0_0185": (0.0185, 0.30, [30.0, 40, 50, 60, 70]),
+    "0_3": (0.3, 0.15, [15.0, 20, 25, 30]),
 }
 
 
-def profile_case(name: str, size: float = 0.5) -> serre.Solution:
-    height, depth, times, manning, breaking = PROFILES[name]
-    return beach(height, depth, [*times, 75], manning=manning, breaking=breaking, size=size)
+def profile_case(name: str, size: float = 0.5, manning: float = 0.01) -> serre.Solution:
+    height, depth, times = PROFILES[name]
+    return beach(height, depth, [*times, 75], manning=manning, breaking=True, size=size)
 
 
 def profiles(data: Path, name: str) -> list[Array]:
@@ -177,18 +183,12 @@ def profile_errors(run: serre.Solution, measured: list[Array]) -> Array:
 
 
 def runup_curve(data: Path, every: int = 1) -> Array:
-    """H/d, the measured R/d and the computed one, each at its own depth, with one set of settings."""
+    """H/d, and R/d as measured and as computed, each at its own depth, all with one setting."""
     rows = np.asarray(serre.read_table(data / "synolakis/Lab_runup.txt"))[::every]
 
-    def case(row: int) -> float:
-        height, _, centimetres = rows[row]
-        return runup(
-            beach(
-                height, centimetres / 100, [55 + 3 / math.sqrt(height)], manning=0.01, breaking=True
-            )
-        )
+    def case(height: float, depth: float) -> float:
+        end = 55 + 3 / math.sqrt(height)
+        return runup(beach(height, depth, [end], manning=0.01, breaking=True))
 
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(2) as pool:
-        return np.column_stack([rows[:, :2], list(pool.map(case, range(len(rows))))])
+    cases = [{"height": height, "depth": centimetres / 100} for height, _, centimetres in rows]
+    return np.column_stack([rows[:, :2], serre.sweep(case, cases).result])

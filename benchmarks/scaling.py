@@ -10,11 +10,10 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import serre
 from accuracy import soliton
 from kernels import MODELS, build, waves
 from timing import fastest, table
-
-import serre
 
 COUNTS = [10**3, 10**4, 10**5, 10**6]
 

@@ -1,7 +1,6 @@
 """Meshes, measures and dense matrices that the tests share."""
 
 import numpy as np
-
 import serre
 
 G = 9.81

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from support import uneven
-
 import serre
+from support import uneven
 
 ENDS = ["periodic", (serre.Open(), serre.Dirichlet(u=-0.1))]
 

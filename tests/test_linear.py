@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from support import G, energy_rate, jumps, uneven
-
 import serre
+from support import G, energy_rate, jumps, uneven
 
 DATA = {"u": 0.3, "eta": -0.2, "u_x": 0.7, "u_t": 0.4}
 

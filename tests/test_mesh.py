@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from support import uneven
-
 import serre
+from support import uneven
 
 
 @pytest.mark.parametrize("degree", [1, 2, 3, 8, 16, 24])

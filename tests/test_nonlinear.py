@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
-import sympy as sp
-from support import G, energy_rate, order, uneven, warped
-
 import serre
+import sympy as sp
 from serre import LinearSerre, Mesh, Serre, Wall
 from serre.waves import Soliton
+from support import G, energy_rate, order, uneven, warped
 
 WALLS = (Wall(), Wall())
 
@@ -124,8 +123,8 @@ def test_transmission_over_a_step_converges():
             eta, eta * np.sqrt(G / 2), times=28, gauges=[10], gauge_interval=0.02
         )
         heights.append(run.gauges.eta.max() / 1e-4)
-    assert heights == pytest.approx([2 / (1 + np.sqrt(0.5))] * 4, rel=0.015)
-    assert abs(heights[3] - heights[2]) < 0.001
+    assert heights == pytest.approx([2 / (1 + np.sqrt(0.5))] * 4, rel=0.003)
+    assert np.ptp(heights[1:]) < 1e-4
 
 
 @pytest.mark.parametrize("beta", [0, 0.106])

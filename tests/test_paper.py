@@ -11,9 +11,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PIL import Image
-
 import serre
+from PIL import Image
 from serre import _paper
 from serre._paper import experiments
 from serre._paper.tables import published_rates, rows

@@ -2,10 +2,9 @@ import re
 
 import numpy as np
 import pytest
-from support import G, order, uneven
-
 import serre
 from serre import Characteristic, Dirichlet, LinearSerre, Serre, Wall, analysis
+from support import G, order, uneven
 
 WAVE = serre.waves.Travelling(2.0, 1.4, current=0.1)
 ENDS = (Dirichlet(wave=WAVE), Characteristic(data=WAVE))

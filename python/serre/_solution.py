@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 #: Thinner water than this share of the greatest depth counts as dry, as it does for the run-up.
 _WET = 1e-3
+#: That depth is taken as at most this, in m.
+_DEEPEST = 10.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,7 +113,7 @@ class Solution:
         """By time, the highest bed in m that the water has reached since the snapshot before.
 
         Its maximum is therefore that over every step. Water counts where it is deeper than a
-        thousandth of the greatest still depth. None for a run without a shore.
+        thousandth of the greatest still depth, or than 1 cm. None for a run without a shore.
         """
         return self._runup if self._shallow[-1].any() else None
 
@@ -132,7 +134,7 @@ class Solution:
     def _film(self) -> float:
         """As in `Serre`, the first water sets the scale where the still level does not."""
         still, water = -float(self.bed.min()), float((self.eta[0] - self.bed).max())
-        return _WET * (water if still < 0.25 * water else still)
+        return _WET * min(water if still < 0.25 * water else still, _DEEPEST)
 
     def sample(self, x: ArrayLike) -> tuple[Array, Array]:
         """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).

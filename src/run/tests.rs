@@ -71,5 +71,6 @@ fn the_time_loop_allocates_nothing() {
     assert_eq!(allocations(channel(), Some(Method::Dop853)), 0);
     assert_eq!(allocations(channel(), Some(Method::Gauss)), 0);
     assert_eq!(allocations(flume(0.005), None), 0);
-    assert_eq!(allocations(flume(0.015), None), 0);
+    // With a shore the steps allocate nothing, and each snapshot one (η, u) for its totals.
+    assert_eq!(allocations(flume(0.015), None), 1);
 }
