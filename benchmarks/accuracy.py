@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
-import serre
 from fourier_baseline import Result, solve_linear, solve_soliton
 from numpy.typing import NDArray
 from timing import fastest, machine, table
+
+import serre
 
 AMPLITUDE = 0.2
 WAVE = serre.waves.Soliton(AMPLITUDE, depth=1)

@@ -10,8 +10,9 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-import serre
 from timing import fastest, table
+
+import serre
 
 MODELS = ("linear", "nonlinear")
 DEPTH = 1.3

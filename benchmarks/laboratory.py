@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import serre
 from numpy.typing import NDArray
+
+import serre
 
 Array = NDArray[np.float64]
 G = 9.81

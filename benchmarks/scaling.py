@@ -10,10 +10,11 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-import serre
 from accuracy import soliton
 from kernels import MODELS, build, waves
 from timing import fastest, table
+
+import serre
 
 COUNTS = [10**3, 10**4, 10**5, 10**6]
 
@@ -47,7 +48,7 @@ def bytes_per_node(kind: str, degree: int) -> float:
     """The process's peak growth, mesh and model included, less the two snapshots."""
     before, nodes = resident("VmRSS"), COUNTS[-1]
     run = build(kind, nodes, degree).solve(waves, times=[0.05, 0.1], threads=1)
-    return (resident("VmHWM") - before - run.eta.nbytes - run.u.nbytes) / nodes
+    return float(resident("VmHWM") - before - run.eta.nbytes - run.u.nbytes) / nodes
 
 
 def memory() -> None:

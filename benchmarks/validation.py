@@ -8,13 +8,19 @@ from __future__ import annotations
 import argparse
 import os
 from pathlib import Path
+from typing import Any
 
 import laboratory
 import numpy as np
 from laboratory import Comparison
 from matplotlib.figure import Figure
 
-MEASURED = {"color": "0.15", "marker": ".", "linestyle": "none", "label": "measured"}
+MEASURED: dict[str, Any] = {
+    "color": "0.15",
+    "marker": ".",
+    "linestyle": "none",
+    "label": "measured",
+}
 
 
 def show(label: str, values: object) -> None:
@@ -71,7 +77,7 @@ def bores(data: Path) -> Figure:
 
 def profiles(data: Path) -> Figure:
     figure = Figure(figsize=(9, 8), layout="constrained")
-    columns = figure.subfigures(1, 2)
+    columns = figure.subfigures(1, 2, squeeze=False)[0]
     for column, (name, (height, depth, times)) in zip(
         columns, laboratory.PROFILES.items(), strict=True
     ):

@@ -6,8 +6,9 @@ import subprocess
 import sys
 
 import numpy as np
-import serre
 from support import uneven
+
+import serre
 
 WALLS = (serre.Wall(), serre.Wall())
 

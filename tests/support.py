@@ -1,6 +1,7 @@
 """Meshes, measures and dense matrices that the tests share."""
 
 import numpy as np
+
 import serre
 
 G = 9.81

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 import pytest
+from support import G, order, uneven
+
 import serre
 from serre import Characteristic, Dirichlet, LinearSerre, Open, Sponge, Wall, theory
 from serre._paper.tables import published_rates
 from serre.waves import Travelling
-from support import G, order, uneven
 
 
 def papers_lambdas(h, current):

@@ -8,9 +8,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from support import G, order, warped
+
 from serre import LinearSerre, Mesh, Serre, Wall
 from serre.convergence import study
-from support import G, order, warped
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import serre
 import xarray as xr
 from runs import arrays, assert_same, beach, channel, flume, hump
+
+import serre
 from serre import _files, _memory
 
 DATA = Path(__file__).parent / "data"

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import serre
 from support import uneven
+
+import serre
 
 ENDS = ["periodic", (serre.Open(), serre.Dirichlet(u=-0.1))]
 

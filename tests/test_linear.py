@@ -1,9 +1,10 @@
-"""The linear scheme against dense matrices written straight from its formulas, and its invariants."""
+"""The linear model against dense matrices written from the paper, and against exact waves."""
 
 import numpy as np
 import pytest
-import serre
 from support import G, energy_rate, jumps, uneven
+
+import serre
 
 DATA = {"u": 0.3, "eta": -0.2, "u_x": 0.7, "u_t": 0.4}
 

@@ -13,11 +13,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import serre
 import xarray as xr
 from runs import WALLS, assert_same, beach, channel, child, draining, finish, flume, hump
-from serre import _files, _progress
 from support import uneven
+
+import serre
+from serre import _files, _progress
 
 GAUGES = {"gauges": [0, 7.3], "gauge_interval": 0.3}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, locks and terminals")

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-import serre
 from support import uneven
+
+import serre
 
 
 @pytest.mark.parametrize("degree", [1, 2, 3, 8, 16, 24])

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-import serre
 import sympy as sp
+from support import G, energy_rate, order, uneven, warped
+
+import serre
 from serre import LinearSerre, Mesh, Serre, Wall
 from serre.waves import Soliton
-from support import G, energy_rate, order, uneven, warped
 
 WALLS = (Wall(), Wall())
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from support import G, uneven
+
 from serre import Dirichlet, LinearSerre, Mesh, Open, Serre, Sponge, Wall
 from serre._ends.incoming import jonswap
 from serre.waves import Jonswap, Record, Regular, Soliton
-from support import G, uneven
 
 
 def both(mesh, depth, **settings):

@@ -11,8 +11,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import serre
 from PIL import Image
+
+import serre
 from serre import _paper
 from serre._paper import experiments
 from serre._paper.tables import published_rates, rows

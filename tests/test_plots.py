@@ -9,12 +9,13 @@ import sys
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-import serre
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image, ImageSequence
-from serre import LinearSerre, Mesh, Serre, Wall, analysis, plots
 from support import G, uneven
+
+import serre
+from serre import LinearSerre, Mesh, Serre, Wall, analysis, plots
 
 pytestmark = pytest.mark.filterwarnings("error")
 

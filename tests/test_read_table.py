@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import serre
 from numpy.testing import assert_array_equal
+
+import serre
 
 CLEAN = "x,z\n0.0,-0.8\n11.01,-0.25\n1023.5,0.001\n"
 VALUES = [[0.0, -0.8], [11.01, -0.25], [1023.5, 0.001]]

@@ -3,9 +3,10 @@
 import laboratory
 import numpy as np
 import pytest
+from support import G, order, uneven, warped
+
 from serre import Breaking, Mesh, Open, Serre, Wall
 from serre.waves import Jonswap, Soliton
-from support import G, order, uneven, warped
 
 WALLS = (Wall(), Wall())
 ISLAND = [(0, -1.3), (6, -1.3), (9.3, 0.25), (10.1, 0.25), (13, -0.6), (16, -0.6), (22, 0.7)]

@@ -2,9 +2,10 @@ import re
 
 import numpy as np
 import pytest
+from support import G, order, uneven
+
 import serre
 from serre import Characteristic, Dirichlet, LinearSerre, Serre, Wall, analysis
-from support import G, order, uneven
 
 WAVE = serre.waves.Travelling(2.0, 1.4, current=0.1)
 ENDS = (Dirichlet(wave=WAVE), Characteristic(data=WAVE))
@@ -47,6 +48,14 @@ def test_order_with_time_dependent_data_at_ends_snapshots_and_gauges(
         for n in counts
     ]
     assert all(order(counts, errors) > expected - 0.4)
+
+
+@pytest.mark.parametrize("dt", [None, 5])
+def test_ssp_finds_a_stable_step_for_the_linear_model(dt):
+    model = LinearSerre(uneven(0, 6, 20, 5), depth=1.4, current=-0.5, boundary="periodic")
+    run = model.solve(np.sin, times=np.arange(21), method="ssp", dt=dt)
+    assert (np.diff(run.energy) < 0).all()
+    assert 1 < run.stats["steps"] * analysis.stable_step(model, method="ssp") / 20 < 4
 
 
 @pytest.mark.parametrize("method", ["auto", "rk4", "gauss"])

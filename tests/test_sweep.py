@@ -8,11 +8,12 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import serre
 import xarray as xr
 from runs import WALLS, beach, channel, child, finish, hump
-from serre import _progress
 from support import uneven
+
+import serre
+from serre import _progress
 
 
 def run_of(height):

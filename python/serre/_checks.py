@@ -54,6 +54,17 @@ def finite(name: str, value: object) -> Array:
     return values
 
 
+def together(**named: object) -> list[Array]:
+    """Finite arrays that broadcast against one another."""
+    arrays = [finite(name, value) for name, value in named.items()]
+    try:
+        np.broadcast(*arrays)
+    except ValueError:
+        shapes = ", ".join(f"{name} {a.shape}" for name, a in zip(named, arrays, strict=True))
+        raise ValueError(f"the shapes do not broadcast: {shapes}; make them agree") from None
+    return arrays
+
+
 def vector(name: str, value: object) -> Array:
     """A number or a flat list of them, as one dimension."""
     values = np.atleast_1d(finite(name, value))

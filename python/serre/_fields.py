@@ -45,7 +45,8 @@ def values(name: str, given: object, mesh: Mesh) -> Array:
     if bad.size:
         found = "NaN" if np.isnan(result[bad[0]]) else result[bad[0]]
         raise ValueError(
-            f"{name} is {found} at node {bad[0]} (x = {mesh.x[bad[0]]:g}); give a finite value there"
+            f"{name} is {found} at node {bad[0]} (x = {mesh.x[bad[0]]:g}); "
+            "give a finite value there"
         )
     return result
 

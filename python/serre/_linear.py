@@ -92,7 +92,8 @@ class LinearSerre(Model):
     def _sponge_current(self, sponge: Sponge) -> float:
         if sponge.current not in (None, self.current):
             raise ValueError(
-                f"Sponge has current = {sponge.current:g}, but the model has {self.current:g}; leave it out"
+                f"Sponge has current = {sponge.current:g}, but the model has {self.current:g}; "
+                "leave it out"
             )
         return 0.0
 

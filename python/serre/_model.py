@@ -49,7 +49,7 @@ class Model(abc.ABC):
                 'boundary must be "periodic" or a pair (left, right) of Wall(), Dirichlet(), '
                 f"Characteristic() or Open(), not {_checks.show(boundary)}"
             )
-        listed = tuple(sponges) if isinstance(sponges, Iterable) else (sponges,)
+        listed = tuple(sponges) if np.iterable(sponges) else (sponges,)
         if not all(isinstance(sponge, Sponge) for sponge in listed):
             raise TypeError(f"sponges must be a list of serre.Sponge, not {_checks.show(sponges)}")
         gravity = _checks.positive("gravity", gravity)
@@ -68,9 +68,9 @@ class Model(abc.ABC):
         slenderness = np.abs(self._still_depth()) / self.mesh.weights
         if slenderness.max() > 1e6:
             message = (
-                f"the nodes at x = {self.mesh.x[slenderness.argmax()]:g} are {slenderness.max():.1e} "
-                "times closer than the water is deep, and rounding errors grow as the square of "
-                "that; use longer elements"
+                f"the nodes at x = {self.mesh.x[slenderness.argmax()]:g} are "
+                f"{slenderness.max():.1e} times closer than the water is deep, and rounding "
+                "errors grow as the square of that; use longer elements"
             )
             if slenderness.max() > 1e9:
                 raise ValueError(message)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -183,7 +183,7 @@ class Serre(Model):
                     f"the Open end at x = {self.mesh.x[node]:g} needs its bed below the still "
                     f"level 0, not at {self.bed[node]:g} m; measure bed and eta from still water"
                 )
-        breaking = self.breaking and (self.breaking.onset, self.breaking.full, self.breaking.mixing)
+        breaking = None if self.breaking is None else astuple(self.breaking)
         source = None if self.source is None else self._sources
         return _settings.Nonlinear(
             self.bed,

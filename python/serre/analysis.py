@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -88,7 +88,8 @@ def amplification(z: ArrayLike, method: str = "dop853") -> NDArray[np.complex128
     >>> bool(abs(serre.analysis.amplification(2.8j, "rk4")) < 1)
     True
     """
-    values = np.asarray(z, dtype=np.complex128)
+    parts = (np.real(z), np.imag(z)) if np.iscomplexobj(z) else (z, 0.0)
+    values = _checks.finite("z", parts[0]) + 1j * _checks.finite("z", parts[1])
     name = _checks.choice("method", method, _request.METHODS[1:])
     return _core.amplification(name, values.ravel()).reshape(values.shape)
 
@@ -135,8 +136,16 @@ def stable_step(
     return low
 
 
-class Dispersion(NamedTuple):
-    """The waves that move right through the water, from `dispersion`."""
+@dataclass(frozen=True, eq=False)
+class Dispersion:
+    """The waves that move right through the water, from `dispersion`.
+
+    Examples
+    --------
+    >>> model = serre.Serre(serre.Mesh.uniform(0, 40, 20, 6), bed=-2, boundary="periodic")
+    >>> waves = serre.analysis.dispersion(model)
+    >>> phase_error = waves.omega / waves.exact - 1
+    """
 
     #: The wavenumbers that fit the domain, in rad/m.
     k: Array
@@ -169,7 +178,7 @@ def dispersion(model: LinearSerre | Serre) -> Dispersion:
         raise ValueError(
             'dispersion needs boundary="periodic", Mesh.uniform, a flat bed and no sponges'
         )
-    # Every element is alike, so the response to the first one, transformed, gives each Bloch wave's matrix.
+    # Elements are alike, so the response to the first, transformed, gives each Bloch wave's matrix.
     first = [*range(size), *range(mesh.x.size, mesh.x.size + size)]
     response = _jacobian(model, state, first).reshape(2, mesh.elements, size, 2 * size)
     symbols = (

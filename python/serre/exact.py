@@ -53,7 +53,7 @@ class Fourier:
         self._left, right = model.mesh.edges[[0, -1]]
         x = np.linspace(self._left, right, samples, endpoint=False)
         fields = [
-            _checks.finite(name, field(x)) + 0 * x
+            np.broadcast_arrays(*_checks.together(x=x, **{name: field(x)}))[1]
             if callable(field)
             else np.full(samples, _checks.number(name, field))
             for name, field in (("eta", eta), ("u", u))
@@ -72,7 +72,7 @@ class Fourier:
     def _sum(
         self, own: NDArray[np.complex128], other: NDArray[np.complex128], x: ArrayLike, t: ArrayLike
     ) -> Array:
-        places, times = _checks.finite("x", x), _checks.finite("t", t)
+        places, times = _checks.together(x=x, t=t)
         total = np.zeros(np.broadcast_shapes(places.shape, times.shape))
         for first in range(0, self._k.size, 32):
             part = slice(first, first + 32)

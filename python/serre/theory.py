@@ -17,13 +17,18 @@ from ._checks import Array
 __all__ = ["conditions", "dirichlet_coefficient", "eigenvalues", "variables"]
 
 
+def _roots(depth: float, current: float) -> tuple[float, float]:
+    """3U + S and 3U − S, with S = √(4H⁴ + 9U²). The smaller comes from their product, −4H⁴."""
+    large = 3 * current + math.copysign(math.hypot(2 * depth**2, 3 * current), current)
+    small = -4 * depth**4 / large
+    return max(large, small), min(large, small)
+
+
 def _rows(depth: float, current: float) -> Array:
     """w4 and w5 as multiples of the flux F and of u."""
-    root = math.hypot(2 * depth**2, 3 * current)
-    upper, lower = (math.hypot(2 * depth**2, 3 * current + sign * root) for sign in (1, -1))
-    return np.array(
-        [[-6 / upper, (3 * current - root) / upper], [-6 / lower, (3 * current + root) / lower]]
-    )
+    plus, minus = _roots(depth, current)
+    norms: Array = np.hypot(2 * depth**2, [[plus], [minus]])
+    return np.array([[-6.0, minus], [-6.0, plus]]) / norms
 
 
 def eigenvalues(*, depth: float, current: float = 0.0, gravity: float = 9.81) -> Array:
@@ -35,10 +40,8 @@ def eigenvalues(*, depth: float, current: float = 0.0, gravity: float = 9.81) ->
     array([ 0., -1., -1., -1.,  1.])
     """
     h, u = _checks.positive("depth", depth), _checks.number("current", current)
-    g, root = _checks.positive("gravity", gravity), math.hypot(2 * h**2, 3 * u)
-    return np.array(
-        [0, -(h**3) * u / 6, -g * u / 2, -h * (3 * u + root) / 12, -h * (3 * u - root) / 12]
-    )
+    g, (plus, minus) = _checks.positive("gravity", gravity), _roots(h, u)
+    return np.array([0, -(h**3) * u / 6, -g * u / 2, -h * plus / 12, -h * minus / 12])
 
 
 def variables(
@@ -60,8 +63,8 @@ def variables(
     array([ 0.   ,  0.   ,  0.1  , -2.081, -2.081])
     """
     depth, current = _checks.positive("depth", depth), _checks.number("current", current)
-    given = {"eta": eta, "u": u, "u_x": u_x, "u_xx": u_xx, "u_xt": u_xt}
-    h, v, v_x, v_xx, v_xt = np.broadcast_arrays(*(_checks.finite(*item) for item in given.items()))
+    given = _checks.together(eta=eta, u=u, u_x=u_x, u_xx=u_xx, u_xt=u_xt)
+    h, v, v_x, v_xx, v_xt = np.broadcast_arrays(*given)
     flux = (
         _checks.positive("gravity", gravity) * h
         + current * v

@@ -39,6 +39,8 @@ class Soliton:
     >>> wave = serre.waves.Soliton(amplitude=0.2, depth=1, position=-10)
     >>> float(wave.eta(-10 + 2 * wave.speed, t=2))
     0.2
+    >>> float(wave.u(-10).round(3))
+    0.572
     """
 
     amplitude: float
@@ -71,8 +73,9 @@ class Soliton:
 
     def eta(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
         """The surface elevation in m, at x in m and t in s."""
-        crest = self.position + self.direction * self.speed * _checks.finite("t", t)
-        tail = np.exp(-2 * self._decay * np.abs(_checks.finite("x", x) - crest))
+        places, times = _checks.together(x=x, t=t)
+        crest = self.position + self.direction * self.speed * times
+        tail: Array = np.exp(-2 * self._decay * np.abs(places - crest))
         return self.amplitude * (4 * tail / (1 + tail) ** 2)
 
     def u(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
@@ -96,8 +99,10 @@ class Travelling:
 
     Examples
     --------
-    >>> round(serre.waves.Travelling(speed=0.5, depth=1, gravity=9.8).wavelength, 4)
+    >>> wave = serre.waves.Travelling(speed=0.5, depth=1, gravity=9.8)
+    >>> round(wave.wavelength, 4)
     0.5869
+    >>> eta, u = wave.eta([0, 0.1], t=2), wave.u([0, 0.1], t=2)
     """
 
     speed: float
@@ -132,8 +137,8 @@ class Travelling:
         return 2 * math.pi / self._wavenumber
 
     def _sine(self, x: ArrayLike, t: ArrayLike) -> Array:
-        phase = _checks.finite("x", x) - self.speed * _checks.finite("t", t)
-        return np.sin(self._wavenumber * phase) / self._wavenumber
+        places, times = _checks.together(x=x, t=t)
+        return np.sin(self._wavenumber * (places - self.speed * times)) / self._wavenumber
 
     def eta(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
         """The surface elevation in m, at x in m and t in s."""

@@ -172,6 +172,11 @@ impl Run {
                 work.copy_from_slice(&track.state);
             }
             self.write(frames, row);
+            // Whatever the stepper lets through, no snapshot holds a NaN.
+            if !frames.numbers[row * NUMBERS..][..3].iter().all(|total| total.is_finite()) {
+                let place = self.model.grid().place_of_largest(&self.work);
+                return Err(Error::Collapsed { time, place });
+            }
             self.done += 1;
         }
         Ok(())

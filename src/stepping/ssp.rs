@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use faer::c64;
 
-use super::{Control, Driver, Stepper, System, Track, hermite};
+use super::{Control, Driver, Stepper, System, Track, hermite, stability};
 use crate::error::{Error, Result};
 use crate::operators::{Buffer, Sum};
 
@@ -17,6 +17,9 @@ const FIRST_BLEND: f64 = 0.4;
 const KEPT_BLEND: f64 = 0.9;
 /// The share of the tenth Euler result in the new state.
 const LAST_BLEND: f64 = 0.6;
+
+/// The stability region holds the left half of a disc of radius 4.9. The rest is a margin.
+const REACH: f64 = 4.4;
 
 pub fn amplification(z: c64) -> c64 {
     let five = (z / 6.0 + 1.0).powi(5);
@@ -115,6 +118,10 @@ impl Ssp {
 impl Stepper for Ssp {
     fn step(&mut self, driver: &mut Driver, track: &mut Track, end: f64) -> Result<()> {
         let limit = 6.0 * driver.system.euler_limit(&mut track.state);
+        if limit.is_infinite() && track.steps == 0 {
+            let radius = stability::radius(driver, track.time, &track.state)?;
+            self.longest = self.longest.min(REACH / radius);
+        }
         let (step, reached) = track.towards(limit.min(self.longest), end);
         let (taken, halvings) =
             self.longest_sound(driver, (track.time, &track.state), step, &mut track.earlier)?;

@@ -31,20 +31,27 @@ def _require_well_posed(end: Characteristic, site: Site, inflow: bool, slack: fl
     if current == 0:
         if end.c2 or end.c3:
             raise ValueError(
-                f"without a current only c4 has a meaning, but {site.name} has c2 = {end.c2:g} and c3 = {end.c3:g}; set both to 0"
+                f"without a current only c4 has a meaning, but {site.name} has "
+                f"c2 = {end.c2:g} and c3 = {end.c3:g}; set both to 0"
             )
         size, failure = end.c4**2, f"-1 ≤ c4 ≤ 1 fails by {abs(end.c4) - 1:.4g}"
     elif inflow:
         size = -float(values @ c**2) / positive
-        failure = f"the inflow's inequality λ2 c2² + λ3 c3² + λ4 c4² + λ5 ≥ 0 fails by {(size - 1) * positive:.4g}"
+        failure = (
+            "the inflow's inequality λ2 c2² + λ3 c3² + λ4 c4² + λ5 ≥ 0 fails by "
+            f"{(size - 1) * positive:.4g}"
+        )
     else:
         size = -positive * float((c**2 / values).sum())
         largest = np.linalg.eigvalsh(np.diag(values) + positive * np.outer(c, c))[-1]
-        failure = f"the outflow's inequality R = diag(λ2, λ3, λ4) + λ5 c cᵀ ≤ 0 fails by {largest:.4g}, its largest eigenvalue"
+        failure = (
+            "the outflow's inequality R = diag(λ2, λ3, λ4) + λ5 c cᵀ ≤ 0 fails by "
+            f"{largest:.4g}, its largest eigenvalue"
+        )
     if size > 1 + slack:
         raise ValueError(
-            f"Characteristic(c2={end.c2:g}, c3={end.c3:g}, c4={end.c4:g}) is ill-posed at {site.name}: {failure}. "
-            f"Multiply the coefficients by {size**-0.5:.6g} or less"
+            f"Characteristic(c2={end.c2:g}, c3={end.c3:g}, c4={end.c4:g}) is ill-posed at "
+            f"{site.name}: {failure}. Multiply the coefficients by {size**-0.5:.6g} or less"
         )
 
 

@@ -78,7 +78,8 @@ def harmonic(omega: float, row: Spectrum) -> _settings.Harmonic:
 def soliton(wave: Soliton, site: Site, current: float = 0.0) -> _settings.Soliton:
     if site.current is not None:
         raise TypeError(
-            "a Soliton solves the nonlinear equations; use it with Serre, or give LinearSerre a Record"
+            "a Soliton solves the nonlinear equations; use it with Serre, "
+            "or give LinearSerre a Record"
         )
     site.require_match(wave, depth=site.depth, gravity=site.gravity)
     speed, offset = wave.direction * wave.speed, site.x - wave.position

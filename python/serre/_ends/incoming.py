@@ -86,9 +86,9 @@ def _shape(
 def _require_travelling(omega: float, site: Site, medium: Medium) -> None:
     if omega >= medium.cutoff():
         raise ValueError(
-            f"a period of {2 * math.pi / omega:.4g} s is too short for the depth of {site.depth:g} m "
-            f"at {site.name}: the cut-off is {2 * math.pi / medium.cutoff():.4g} s. Use a longer "
-            "period, or Serre with beta=0.106"
+            f"a period of {2 * math.pi / omega:.4g} s is too short for the depth of "
+            f"{site.depth:g} m at {site.name}: the cut-off is "
+            f"{2 * math.pi / medium.cutoff():.4g} s. Use a longer period, or Serre with beta=0.106"
         )
 
 
@@ -120,7 +120,7 @@ def _synthesis(
     eta: Spectrum, start: float, repeat: float, count: int, site: Site, medium: Medium
 ) -> _settings.Sampled:
     """`count` samples of the harmonics of `repeat`, less those that cannot travel."""
-    omega = 2 * np.pi / repeat * np.arange(eta.size)
+    omega = 2 * np.pi / repeat * np.arange(eta.size, dtype=np.float64)
     kept, energy = int(np.searchsorted(omega, medium.cutoff())), np.abs(eta) ** 2
     if energy[kept:].sum() > _LOST * energy.sum():
         _checks.warn(

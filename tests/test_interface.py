@@ -1,0 +1,85 @@
+"""The public interface is pinned in interface.txt. Lines may be added there, and a signature may
+gain optional arguments; nothing else may change."""
+
+import dataclasses
+import inspect
+import re
+import subprocess
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+import serre
+
+
+def public(owner=serre, prefix="serre"):
+    """Every public name, with its object."""
+    if isinstance(owner, types.ModuleType):
+        names = set(owner.__all__)
+    else:
+        ours = [base for base in owner.__mro__ if base.__module__.startswith("serre")]
+        names = {key for base in ours for key in (*vars(base), *inspect.get_annotations(base))}
+    for name in sorted(name for name in names if not name.startswith("_")):
+        value = inspect.getattr_static(owner, name, None)
+        value = getattr(owner, name) if isinstance(value, classmethod) else value
+        yield f"{prefix}.{name}", value
+        if isinstance(value, types.ModuleType | type):
+            yield from public(value, f"{prefix}.{name}")
+
+
+def listing():
+    for name, value in public():
+        if name in RESULTS or not callable(value):
+            yield name
+            continue
+        parameters = inspect.signature(value).parameters.values()
+        bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
+        yield f"{name}{inspect.Signature(bare)}"
+
+
+#: The package makes these; their constructors are not part of the interface.
+RESULTS = {
+    "serre.Gauges",
+    "serre.Solution",
+    "serre.SolverError",
+    "serre.Table",
+    "serre.analysis.Dispersion",
+    "serre.convergence.Study",
+    "serre.plots.Animation",
+}
+
+
+def test_the_interface_is_the_pinned_one():
+    pinned = Path(__file__).with_name("interface.txt").read_text("utf-8")
+    assert list(listing()) == pinned.splitlines()
+
+
+def test_nothing_else_is_public():
+    assert {name for name in vars(serre) if not name.startswith("_")} == set(serre.__all__)
+    for name, module in public():
+        if isinstance(module, types.ModuleType):
+            own = {
+                key
+                for key, value in vars(module).items()
+                if getattr(value, "__module__", None) == name and not key.startswith("_")
+            }
+            assert own <= set(module.__all__)
+
+
+@pytest.mark.parametrize(("name", "value"), [item for item in public() if callable(item[1])])
+def test_each_has_a_docstring_and_an_example(name, value):
+    text = inspect.getdoc(value)
+    assert text
+    assert not (dataclasses.is_dataclass(value) and text.startswith(value.__name__ + "("))
+    if ">>>" not in text:
+        owner, _, method = name.rpartition(".")
+        assert re.search(rf">>> .*\.{method}\b", inspect.getdoc(dict(public())[owner]))
+
+
+def test_the_stubs_match_the_extension(tmp_path):
+    command = [sys.executable, "-m", "mypy.stubtest", "serre._core"]
+    config = ["--mypy-config-file", str(Path(__file__).parents[1] / "pyproject.toml")]
+    done = subprocess.run(command + config, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
