@@ -106,7 +106,7 @@ def scenario(rng):
             lambda: call(model.energy, eta=hump, u=0.1),
             lambda: call(analysis.stable_step, model=model, eta=0, u=0, method="rk4"),
             lambda: call(analysis.amplification, z=1j, method="ssp"),
-            lambda: call(analysis.dispersion, model=model),
+            lambda: call(analysis.dispersion, model=model).omega,
             lambda: call(theory.eigenvalues, depth=2, current=0.3, gravity=9.81),
             lambda: call(theory.variables, eta=[1, 2], u=1, u_x=1, u_xx=1, u_xt=1, depth=2),
             lambda: call(call(waves.Travelling, speed=1, depth=2, current=0).u, x=[1, 2], t=0),

@@ -27,8 +27,8 @@ def _roots(depth: float, current: float) -> tuple[float, float]:
 def _rows(depth: float, current: float) -> Array:
     """w4 and w5 as multiples of the flux F and of u."""
     plus, minus = _roots(depth, current)
-    norms: Array = np.hypot(2 * depth**2, [[plus], [minus]])
-    return np.array([[-6.0, minus], [-6.0, plus]]) / norms
+    upper, lower = (math.hypot(2 * depth**2, root) for root in (plus, minus))
+    return np.array([[-6 / upper, minus / upper], [-6 / lower, plus / lower]])
 
 
 def eigenvalues(*, depth: float, current: float = 0.0, gravity: float = 9.81) -> Array:
