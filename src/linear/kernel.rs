@@ -43,7 +43,10 @@ impl Kernel<'_> {
             tile,
             out,
             #[inline(always)]
-            |block, load, out| segment.condense(block, load, out),
+            |block, load, out| {
+                segment.look_ahead(block, self.state, out);
+                segment.condense(block, load, out);
+            },
         );
     }
 

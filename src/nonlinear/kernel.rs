@@ -84,6 +84,7 @@ impl Kernel<'_> {
 
         for (index, out) in grid.blocks_of(tile).zip(out.chunks_exact_mut(2 * grid.span())) {
             let block = &Block::new(simd, grid, index);
+            segment.look_ahead(block, self.state, out);
             self.gather(block, eta_traces, u_traces, fields);
             fields.continuity(block);
             fields.transport(block, U);

@@ -5,6 +5,8 @@
 //! of any length collapses to one, whose two ends are then joined. Elements chain into tiles, and
 //! tiles into the domain.
 
+use super::buffer::prefetch;
+
 pub type Two = [f64; 2];
 type Square = [Two; 2];
 
@@ -75,6 +77,11 @@ fn inverse(a: &Square) -> Square {
 impl Chain {
     pub fn new(links: usize) -> Self {
         Self { pivots: vec![Pivot::default(); links], link: Link::default(), load: Ends::default() }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, first: usize, links: usize) {
+        prefetch(&self.pivots, first, links);
     }
 
     /// Takes in links from number `first` on. Link 0 starts the chain anew.

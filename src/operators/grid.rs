@@ -8,8 +8,9 @@ use std::ops::Range;
 use pulp::Arch;
 use rayon::prelude::*;
 
+use super::buffer::Buffer;
 use super::folded::Folded;
-use super::lanes::{Buffer, MAX_LANES, buffer, instruction_set};
+use super::lanes::{MAX_LANES, instruction_set};
 use crate::mesh::{MAX_NODES, Mesh, Side};
 
 /// Elements in a tile. It is fixed, so that results do not depend on the number of threads.
@@ -83,7 +84,7 @@ impl Grid {
 
     /// A state of zeros.
     pub fn state(&self) -> Buffer {
-        buffer(2 * self.blocks * self.span())
+        Buffer::zeros(2 * self.blocks * self.span())
     }
 
     /// The place of a node in a single field.
@@ -120,7 +121,7 @@ impl Grid {
 
     /// Lays out a single field given in the users' order; idle lanes get `idle`.
     pub fn field(&self, values: &[f64], idle: f64) -> Buffer {
-        let mut field = buffer(self.blocks * self.span());
+        let mut field = Buffer::zeros(self.blocks * self.span());
         field.fill(idle);
         for ((element, node), &value) in self.mesh.points().zip(values) {
             field[self.slot(element, node)] = value;
@@ -182,6 +183,12 @@ impl Grid {
             };
         }
         slope
+    }
+
+    /// Whether a run's data are likely to outgrow the core's own caches.
+    #[inline(always)]
+    pub fn is_large(&self) -> bool {
+        self.blocks * self.span() > 16_384
     }
 
     pub fn tiles(&self) -> usize {

@@ -5,20 +5,12 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use aligned_vec::AVec;
 use pulp::{Arch, Simd};
 
 use crate::mesh::MAX_NODES;
 
 /// The most lanes that any instruction set has.
 pub const MAX_LANES: usize = 8;
-
-/// Numbers aligned for any vector.
-pub type Buffer = AVec<f64, aligned_vec::ConstAlign<64>>;
-
-pub fn buffer(len: usize) -> Buffer {
-    AVec::from_iter(64, std::iter::repeat_n(0.0, len))
-}
 
 /// One field on the nodes of a block. Only the first `size` entries are in use.
 pub type Column<S> = [V<S>; MAX_NODES];

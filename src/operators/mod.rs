@@ -5,6 +5,7 @@
 //! field and then those of its second; each node is one vector.
 
 mod block;
+mod buffer;
 mod chain;
 mod elimination;
 mod folded;
@@ -17,11 +18,12 @@ mod subnormals;
 mod vectors;
 
 pub use block::{Block, Pair, Traces};
+pub use buffer::Buffer;
 pub use elimination::{Cauchy, Kinetic};
 pub use grid::{Faces, Grid};
 pub use inertia::{Inertia, Load, Segment};
 pub(crate) use lanes::vectorized;
-pub use lanes::{Buffer, Column, V, enable};
+pub use lanes::{Column, V, enable};
 pub use peak::multiply_adds;
 pub use scratch::Scratch;
 pub use subnormals::Subnormals;

@@ -56,7 +56,7 @@ impl<'a> Sum<'a> {
             for i in 0..len {
                 let mut sum = weights[0] * V::new(simd, states[0][i]);
                 #[allow(clippy::reversed_empty_ranges, reason = "a single term needs no more")]
-for k in 1..N {
+                for k in 1..N {
                     sum = sum.plus(weights[k], V::new(simd, states[k][i]));
                 }
                 take(i, sum);
@@ -139,11 +139,7 @@ impl Grid {
             })
         };
         let larger = |a: [f64; K], b: [f64; K]| std::array::from_fn(|k| a[k].max(b[k]));
-        if self.parallel {
-            (0..self.tiles()).into_par_iter().map(of_tile).reduce(|| [0.0; K], larger)
-        } else {
-            (0..self.tiles()).map(of_tile).fold([0.0; K], larger)
-        }
+        self.over_tiles(of_tile, [0.0; K], larger)
     }
 
     pub fn norm(&self, state: &[f64], weight: f64) -> f64 {
@@ -152,15 +148,34 @@ impl Grid {
 
     /// The least by which a state's first field exceeds `floor`.
     pub fn least_excess(&self, state: &[f64], floor: &[f64]) -> f64 {
-        vectorized!(self.arch, |simd| {
-            let mut least = V::splat(simd, f64::INFINITY);
-            for (first, floor) in state.chunks(2 * self.span()).zip(floor.chunks(self.span())) {
-                for at in (0..self.span()).step_by(self.lanes) {
-                    least = least.min(V::read(simd, first, at) - V::read(simd, floor, at));
+        let of_tile = |tile| {
+            vectorized!(self.arch, |simd| {
+                let mut least = V::splat(simd, f64::INFINITY);
+                for start in self.blocks_of(tile).map(|block| block * self.span()) {
+                    for at in (start..start + self.span()).step_by(self.lanes) {
+                        least =
+                            least.min(V::read(simd, state, start + at) - V::read(simd, floor, at));
+                    }
                 }
-            }
-            simd.reduce_min_f64s(least.raw)
-        })
+                simd.reduce_min_f64s(least.raw)
+            })
+        };
+        self.over_tiles(of_tile, f64::INFINITY, f64::min)
+    }
+
+    /// Combines a value from each tile, in any order.
+    fn over_tiles<T: Copy + Send + Sync>(
+        &self,
+        of_tile: impl Fn(usize) -> T + Send + Sync,
+        neutral: T,
+        combine: impl Fn(T, T) -> T + Send + Sync,
+    ) -> T {
+        // Outside a run's own pool, rayon would start its global one.
+        if self.parallel && rayon::current_thread_index().is_some() {
+            (0..self.tiles()).into_par_iter().map(of_tile).reduce(|| neutral, combine)
+        } else {
+            (0..self.tiles()).map(of_tile).fold(neutral, combine)
+        }
     }
 
     fn largest(&self, sum: &Sum, range: Range<usize>) -> [f64; 2] {

@@ -166,7 +166,7 @@ impl Stepper for Ssp {
         let mut left = time - track.earlier_time;
         left -= self.longest_sound(driver, (track.earlier_time, &track.earlier), left, out)?.0;
         while left > 0.0 {
-            let from = Buffer::from_slice(64, out);
+            let from = Buffer::from_slice(out);
             left -= self.longest_sound(driver, (time - left, &from), left, out)?.0;
         }
         Ok(())

@@ -1,0 +1,64 @@
+//! Memory for states and fields.
+
+use std::ops::{Deref, DerefMut};
+
+/// The bytes in a cache line, and in the widest vector.
+const LINE: usize = 64;
+
+/// Numbers aligned for any vector.
+#[derive(Debug)]
+pub struct Buffer {
+    data: Vec<f64>,
+    start: usize,
+}
+
+impl Buffer {
+    /// The system supplies large zeroed blocks page by page, to whichever thread first writes
+    /// there. So threads share that cost, and stages that a run never needs take no memory.
+    pub fn zeros(len: usize) -> Self {
+        let mut data = vec![0.0; len + LINE / size_of::<f64>()];
+        let start = data.as_ptr().addr().wrapping_neg() % LINE / size_of::<f64>();
+        data.truncate(start + len);
+        Self { data, start }
+    }
+
+    pub fn from_slice(values: &[f64]) -> Self {
+        let mut buffer = Self::zeros(values.len());
+        buffer.copy_from_slice(values);
+        buffer
+    }
+}
+
+impl Clone for Buffer {
+    fn clone(&self) -> Self {
+        Self::from_slice(self)
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.data[self.start..]
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.data[self.start..]
+    }
+}
+
+/// Asks for `len` items from `at` on to be brought into the cache. They may lie past the end.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub fn prefetch<T>(data: &[T], at: usize, len: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        let start = data.as_ptr().wrapping_add(at).cast::<i8>();
+        for line in 0..(len * size_of::<T>()).div_ceil(LINE) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(start.wrapping_add(line * LINE));
+        }
+    }
+}
