@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
-use super::Problem;
 use super::ends::Penalty;
+use super::{Physics, Problem};
 use crate::mesh::{MAX_NODES, Side};
 use crate::operators::{
     Block, Cauchy, Grid, Kinetic, Load, Scratch, Segment, Traces, V, vectorized,
@@ -102,6 +102,10 @@ impl Kernel<'_> {
         });
         let (eta_traces, u_traces, columns, load) = &mut *scratch;
         let [eta, u, v, eta_x, v_x, eta_t, sigma] = columns;
+        let &Physics { gravity, depth, .. } = physics;
+        // Without a current these are never formed.
+        eta_x[..grid.size].fill(zero);
+        v_x[..grid.size].fill(zero);
         eta_traces.take(simd, grid, tile, (self.state, 0), false);
         u_traces.take(simd, grid, tile, (self.state, 1), current != 0.0);
 
@@ -110,31 +114,27 @@ impl Kernel<'_> {
             block.load_state(self.state, eta, u);
             let (outer_eta, outer_u) = (eta_traces.outer(block), u_traces.outer(block));
             block.derivative(u, outer_u, v);
-            for i in 0..block.size {
-                load.force[i] = v[i] * -current;
-            }
 
             let mut penalties: [Option<(usize, Penalty)>; 2] = [None; 2];
             for (side, end) in ends.iter().enumerate() {
                 let Some(lane) = block.lane_of(end.side.of(grid.elements())) else { continue };
                 let i = block.ends[side];
                 let traces = [eta[i].lanes()[lane], u[i].lanes()[lane], v[i].lanes()[lane]];
-                let penalty = end.penalty(physics, &grid.mesh, &self.data[side], traces);
+                let mut penalty = end.penalty(physics, &grid.mesh, &self.data[side], traces);
                 v[i].lanes_mut()[lane] += penalty.v;
+                // The current carries Du, not the lifted v.
+                penalty.force += current * penalty.v;
                 penalties[side] = Some((lane, penalty));
             }
 
-            for i in 0..block.size {
-                eta_t[i] = v[i] * -physics.depth;
-                load.stress[i] = eta[i] * physics.gravity;
-            }
             if current != 0.0 {
                 block.derivative(eta, outer_eta, eta_x);
                 block.derivative(v, u_traces.outer_derivative(block, u), v_x);
-                for i in 0..block.size {
-                    eta_t[i] = eta_t[i].minus(eta_x[i], block.splat(current));
-                    load.stress[i] = load.stress[i].minus(v_x[i], block.splat(a * current));
-                }
+            }
+            for i in 0..block.size {
+                eta_t[i] = (v[i] * -depth).minus(eta_x[i], block.splat(current));
+                load.stress[i] = (eta[i] * gravity).minus(v_x[i], block.splat(a * current));
+                load.force[i] = v[i] * -current;
             }
             for (side, i) in block.ends.into_iter().enumerate() {
                 eta_t[i] -=

@@ -5,6 +5,8 @@
 //! of any length collapses to one, whose two ends are then joined. Elements chain into tiles, and
 //! tiles into the domain.
 
+use pulp::{Scalar, Simd};
+
 use super::buffer::prefetch;
 
 pub type Two = [f64; 2];
@@ -40,9 +42,15 @@ pub struct Chain {
     pub load: Ends,
 }
 
+/// a b + c, in one instruction wherever `S` has vectors.
 #[inline(always)]
-fn times(a: &Square, x: Two) -> Two {
-    [a[0][0] * x[0] + a[0][1] * x[1], a[1][0] * x[0] + a[1][1] * x[1]]
+fn fused<S: Simd>(a: f64, b: f64, c: f64) -> f64 {
+    if S::F64_LANES > 1 { a.mul_add(b, c) } else { a * b + c }
+}
+
+#[inline(always)]
+fn times<S: Simd>(a: &Square, x: Two) -> Two {
+    [fused::<S>(a[0][1], x[1], a[0][0] * x[0]), fused::<S>(a[1][1], x[1], a[1][0] * x[0])]
 }
 
 #[inline(always)]
@@ -51,9 +59,9 @@ fn transposed(a: &Square) -> Square {
 }
 
 #[inline(always)]
-fn product(a: &Square, b: &Square) -> Square {
+fn product<S: Simd>(a: &Square, b: &Square) -> Square {
     let columns = transposed(b);
-    [times(&columns, a[0]), times(&columns, a[1])]
+    [times::<S>(&columns, a[0]), times::<S>(&columns, a[1])]
 }
 
 /// x + sign · y
@@ -65,6 +73,15 @@ fn add(x: Two, sign: f64, y: Two) -> Two {
 #[inline(always)]
 fn sum(a: &Square, sign: f64, b: &Square) -> Square {
     [add(a[0], sign, b[0]), add(a[1], sign, b[1])]
+}
+
+/// x − a y
+#[inline(always)]
+fn less<S: Simd>(x: Two, a: &Square, y: Two) -> Two {
+    [
+        fused::<S>(-a[0][1], y[1], fused::<S>(-a[0][0], y[0], x[0])),
+        fused::<S>(-a[1][1], y[1], fused::<S>(-a[1][0], y[0], x[1])),
+    ]
 }
 
 /// The inverse of a symmetric matrix.
@@ -86,7 +103,7 @@ impl Chain {
 
     /// Takes in links from number `first` on. Link 0 starts the chain anew.
     #[inline(always)]
-    pub fn factor(&mut self, first: usize, links: impl Iterator<Item = Link>) {
+    pub fn factor<S: Simd>(&mut self, first: usize, links: impl Iterator<Item = Link>) {
         let mut whole = self.link;
         for (index, next) in (first..).zip(links) {
             if index == 0 {
@@ -94,12 +111,12 @@ impl Chain {
                 continue;
             }
             let inverse = inverse(&sum(&whole.right, 1.0, &next.left));
-            let to_start = product(&inverse, &transposed(&whole.cross));
-            let to_next = product(&inverse, &next.cross);
+            let to_start = product::<S>(&inverse, &transposed(&whole.cross));
+            let to_next = product::<S>(&inverse, &next.cross);
             whole = Link {
-                left: sum(&whole.left, -1.0, &product(&whole.cross, &to_start)),
-                cross: product(&whole.cross, &to_next).map(|row| row.map(|entry| -entry)),
-                right: sum(&next.right, -1.0, &product(&transposed(&next.cross), &to_next)),
+                left: sum(&whole.left, -1.0, &product::<S>(&whole.cross, &to_start)),
+                cross: product::<S>(&whole.cross, &to_next).map(|row| row.map(|entry| -entry)),
+                right: sum(&next.right, -1.0, &product::<S>(&transposed(&next.cross), &to_next)),
             };
             self.pivots[index] = Pivot { inverse, to_start, to_next, own: [0.0; 2] };
         }
@@ -108,7 +125,7 @@ impl Chain {
 
     /// Takes in the loads of factored links, from number `first` on.
     #[inline(always)]
-    pub fn condense(&mut self, first: usize, loads: impl Iterator<Item = Ends>) {
+    pub fn condense<S: Simd>(&mut self, first: usize, loads: impl Iterator<Item = Ends>) {
         let mut whole = self.load;
         for (index, next) in (first..).zip(loads) {
             if index == 0 {
@@ -117,10 +134,10 @@ impl Chain {
             }
             let pivot = &mut self.pivots[index];
             let shared = add(whole[1], 1.0, next[0]);
-            pivot.own = times(&pivot.inverse, shared);
+            pivot.own = times::<S>(&pivot.inverse, shared);
             whole = [
-                add(whole[0], -1.0, times(&transposed(&pivot.to_start), shared)),
-                add(next[1], -1.0, times(&transposed(&pivot.to_next), shared)),
+                less::<S>(whole[0], &transposed(&pivot.to_start), shared),
+                less::<S>(next[1], &transposed(&pivot.to_next), shared),
             ];
         }
         self.load = whole;
@@ -128,10 +145,10 @@ impl Chain {
 
     /// Given the values at the chain's ends, calls `found` with each link's number and values.
     #[inline(always)]
-    pub fn expand(&self, [start, mut next]: Ends, mut found: impl FnMut(usize, Ends)) {
+    pub fn expand<S: Simd>(&self, [start, mut next]: Ends, mut found: impl FnMut(usize, Ends)) {
         for (index, pivot) in self.pivots.iter().enumerate().skip(1).rev() {
-            let known = add(pivot.own, -1.0, times(&pivot.to_start, start));
-            let value = add(known, -1.0, times(&pivot.to_next, next));
+            let known = less::<S>(pivot.own, &pivot.to_start, start);
+            let value = less::<S>(known, &pivot.to_next, next);
             found(index, [value, next]);
             next = value;
         }
@@ -141,6 +158,7 @@ impl Chain {
     /// Solves for the ends of the whole domain. Without `mirror` they are one interface. With
     /// it, the value beyond each end is that multiple of the value at the end.
     pub fn close(&self, mirror: Option<[f64; 2]>) -> Ends {
+        let (times, product) = (times::<Scalar>, product::<Scalar>);
         // Both interfaces in terms of (u at the right end, u at the left end).
         let [left, right]: [Square; 2] = match mirror {
             None => [[[1.0, 0.0], [0.0, 1.0]]; 2],

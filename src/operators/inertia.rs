@@ -4,7 +4,7 @@
 //! interior nodes are removed by `elimination`, a block of elements at a time. That leaves four
 //! *border* unknowns, (left neighbour, first node, last node, right neighbour), for `chain`.
 
-use pulp::Simd;
+use pulp::{Scalar, Simd};
 
 use super::block::{Block, Pair};
 use super::buffer::{Buffer, prefetch};
@@ -100,14 +100,14 @@ impl Inertia {
 
     /// Completes the factorisation, once every block is factored.
     pub fn join(&mut self) {
-        self.chain.factor(0, self.segments.iter().map(|segment| segment.chain.link));
+        self.chain.factor::<Scalar>(0, self.segments.iter().map(|segment| segment.chain.link));
     }
 
     /// Completes the solve in the second field of `out`, once every block is condensed.
     pub fn finish(&mut self, grid: &Grid, out: &mut [f64]) {
-        self.chain.condense(0, self.segments.iter().map(|segment| segment.chain.load));
+        self.chain.condense::<Scalar>(0, self.segments.iter().map(|segment| segment.chain.load));
         let ends = self.chain.close(self.mirror);
-        self.chain.expand(ends, |tile, ends| self.segments[tile].ends = ends);
+        self.chain.expand::<Scalar>(ends, |tile, ends| self.segments[tile].ends = ends);
         grid.each_tile(&mut self.segments, out, |_, segment, out| {
             vectorized!(grid.arch, |simd| segment.expand(simd, grid, out))
         });
@@ -157,7 +157,7 @@ impl Segment {
                 right: [[at(2, 2), at(3, 2)], [at(3, 2), at(3, 3)]],
             }
         };
-        self.chain.factor(first, (0..real).map(link));
+        self.chain.factor::<S>(first, (0..real).map(link));
     }
 
     /// Starts the solve on a factored block, with an assembled load. `out` is the block's second
@@ -176,13 +176,13 @@ impl Segment {
         );
         let at = |edge: usize, lane: usize| edges[edge].lanes()[lane];
         let loads = (0..real).map(|lane| [[at(0, lane), at(1, lane)], [at(2, lane), at(3, lane)]]);
-        self.chain.condense(first, loads);
+        self.chain.condense::<S>(first, loads);
     }
 
     #[inline(always)]
     fn expand<S: Simd>(&self, simd: S, grid: &Grid, out: &mut [f64]) {
         let mut known = [[0.0; TILE + MAX_LANES]; 4];
-        self.chain.expand(self.ends, |element, [[a, b], [c, d]]| {
+        self.chain.expand::<S>(self.ends, |element, [[a, b], [c, d]]| {
             (known[0][element], known[1][element]) = (a, b);
             (known[2][element], known[3][element]) = (c, d);
         });
