@@ -10,6 +10,7 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import numpy as np
 from accuracy import soliton
 from kernels import MODELS, build, waves
 from timing import fastest, table
@@ -22,16 +23,16 @@ COUNTS = [10**3, 10**4, 10**5, 10**6]
 def sizes() -> None:
     rows = []
     for kind in MODELS:
-        before = None
+        jobs, work = [], []
         for nodes in COUNTS:
             model = build(kind, nodes)
-            solve = partial(model.solve, waves(model.mesh.x), times=max(3, 1e5 / nodes))
-            work = nodes * solve().stats["evaluations"]
-            one, two = fastest([partial(solve, threads=1), partial(solve, threads=2)], 5)
-            cost = 1e9 * one / work
-            growth = "" if before is None else f"{cost / before:.2f}"
-            rows.append([kind, f"{nodes:,}", f"{cost:.1f}", growth, f"{one / two:.2f}"])
-            before = cost
+            solve = partial(model.solve, waves(model.mesh.x), times=np.clip(1e6 / nodes, 3, 100))
+            work.append(nodes * solve().stats["evaluations"])
+            jobs += [partial(solve, threads=1), partial(solve, threads=2)]
+        one, two = 1e9 * np.reshape(fastest(jobs, 5), (-1, 2)).T / work
+        for i, nodes in enumerate(COUNTS):
+            growth = f"{one[i] / one[i - 1]:.2f}" if i else ""
+            rows.append([kind, f"{nodes:,}", f"{one[i]:.1f}", growth, f"{one[i] / two[i]:.2f}"])
     table(
         "Whole runs at degree 7, in ns per node and right-hand side",
         ["model", "nodes", "one thread", "over the row above", "gain of two threads"],
@@ -70,12 +71,19 @@ def others() -> None:
                 executor=pool,
             )
 
-    one, two = fastest([partial(study, 1), partial(study, 2)], 5)
+    def read(workers: int) -> None:
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(np.max, blocks))
+
+    blocks = np.ones((8, 10**7))
+    one, two = fastest([partial(study, 1), partial(study, 2)], 7)
+    slow, fast = blocks.nbytes / 1e9 / np.array(fastest([partial(read, 1), partial(read, 2)], 20))
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "serre", "paper", "--out", folder]
         [paper] = fastest([partial(subprocess.run, command, check=True, capture_output=True)], 1)
     rows = [
         ["a sweep of 16 solitary waves, two threads over one", f"{one / two:.2f} times faster"],
+        ["reading memory, one thread and two", f"{slow:.0f} and {fast:.0f} GB/s"],
         ["python -m serre paper", f"{paper:.1f} s"],
     ]
     table("Others", ["case", "result"], rows)

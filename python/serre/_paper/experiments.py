@@ -1,4 +1,4 @@
-"""The paper's runs, with its own penalty, stepper and time steps."""
+"""The paper's runs, with its own penalty and stepper."""
 
 from __future__ import annotations
 
@@ -67,8 +67,11 @@ def _model(mesh: Mesh, boundary: Boundary, current: float, alpha: float) -> Line
     )
 
 
-def _step(mesh: Mesh) -> float:
-    return 0.1 * float((mesh.edges[1] - mesh.edges[0]) / (mesh.degree + 1)) ** 2
+def _step(model: LinearSerre) -> float:
+    """The paper's step, or a longer one where that is stable and its error still under rounding."""
+    mesh = model.mesh
+    papers = 0.1 * float((mesh.edges[1] - mesh.edges[0]) / (mesh.degree + 1)) ** 2
+    return max(papers, min(1e-5, 2 / model._operator(0, 0).radius(0.0)))
 
 
 def _travelling(problem: str, current: float, alpha: float, degree: int, elements: int) -> _Case:
@@ -80,7 +83,7 @@ def _travelling(problem: str, current: float, alpha: float, degree: int, element
     else:
         mesh = Mesh.uniform(0, 1, elements, degree)
         model = _model(mesh, (Dirichlet(wave=wave),) * 2, current, alpha)
-    return _Case(model, wave, 0.1, _step(mesh))
+    return _Case(model, wave, 0.1, _step(model))
 
 
 def _conservation(current: float, alpha: float) -> _Case:
@@ -95,7 +98,7 @@ def _hump(x: Array) -> Array:
 def _gaussian(degree: int, elements: int) -> _Case:
     mesh = Mesh.uniform(-5, 5, elements, degree)
     model = _model(mesh, "periodic", current=0.2, alpha=0.0)
-    return _Case(model, Fourier(model, _hump), (0, 1, 6), _step(mesh))
+    return _Case(model, Fourier(model, _hump), (0, 1, 6), _step(model))
 
 
 def _solve_all(cases: dict[object, _Case]) -> dict[object, Solution]:
