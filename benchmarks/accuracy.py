@@ -138,11 +138,11 @@ def draw(path: Path) -> None:
     for ax, (title, (baselines, solver, alpha, sizes)) in zip(axes, problems.items(), strict=True):
         best = [partial(solver, p, n, alpha, tolerance=tol) for p, n, tol in sizes]
         default = [partial(solver, p, n) for p, n, _ in sizes]
-        points = np.array(measure(baselines, best + default, rounds=5))
+        points = np.array(measure(baselines, best + default, rounds=10))
         curves = np.split(points, np.cumsum([len(baselines), len(best)]))
         for name, curve in zip(["Fourier", "serre, tuned", "serre, defaults"], curves, strict=True):
             ax.loglog(1e3 * curve[:, 0], curve[:, 1], "o-", label=name)
-        ax.set(title=title, xlabel="time (ms)", xlim=(0.5, 1000 if solver is soliton else 50))
+        ax.set(title=title, xlabel="time (ms)")
         ax.grid(alpha=0.3)
     axes[0].set_ylabel("largest error / amplitude")
     axes[1].legend()

@@ -64,14 +64,14 @@ def widths() -> None:
     rows, best = [], peak()
     for kind in MODELS:
         for degree in (3, 7, 11, 15):
-            wide, half, scalar = nanoseconds([build(kind, 2048, degree)] * 3, [8, 4, 1])
+            wide, scalar = nanoseconds([build(kind, 2048, degree)] * 2, [8, 1])
             share = flops(kind, degree) / wide / best
-            figures = [f"{value:.1f}" for value in (wide, half, scalar, scalar / wide)]
+            figures = [f"{value:.1f}" for value in (wide, scalar, scalar / wide)]
             rows.append([kind, degree, *figures, f"{share:.0%}"])
     lanes = build("linear", 8)._operator(0, 0).lanes()
     table(
         f"ns per node and right-hand side, on 2048 nodes; the peak is {best:.0f} GFLOP/s",
-        ["model", "degree", f"{lanes} lanes", "at most 4", "scalar", "gain", "share of peak"],
+        ["model", "degree", f"{lanes} lanes", "scalar", "gain", "share of peak"],
         rows,
     )
 

@@ -1,10 +1,14 @@
 """Meshes, measures and dense matrices that the tests share."""
 
+import os
+
 import numpy as np
 
 import serre
 
 G = 9.81
+#: The cases in each seeded search for bad input.
+FUZZ_ROUNDS = int(os.environ.get("SERRE_FUZZ_ROUNDS", 1000))
 
 
 def uneven(left, right, elements, degree, seed=0):

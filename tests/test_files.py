@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from runs import arrays, assert_same, beach, channel, flume, hump
+from support import FUZZ_ROUNDS
 
 import serre
 from serre import _files, _memory
@@ -296,8 +297,8 @@ def fuzz(path, seed):
 
 @pytest.mark.filterwarnings("error")
 def test_mutated_files_load_or_are_refused_clearly(path):
-    loaded = [fuzz(path, seed) for seed in range(500)]
-    assert 20 < sum(loaded) < 400
+    loaded = [fuzz(path, seed) for seed in range(FUZZ_ROUNDS)]
+    assert 0.04 < np.mean(loaded) < 0.8
 
 
 @pytest.mark.parametrize("times", [0, 2])

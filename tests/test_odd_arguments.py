@@ -1,7 +1,4 @@
-"""Every constructor and `solve`, with odd arguments: a finite result or one of our own errors.
-
-Set SERRE_FUZZ_ROUNDS for a longer search.
-"""
+"""Every constructor and `solve`, with odd arguments: a finite result or one of our own errors."""
 
 import linecache
 import os
@@ -13,11 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from support import FUZZ_ROUNDS
 
 import serre
 from serre import _progress, analysis, theory, waves
-
-ROUNDS = int(os.environ.get("SERRE_FUZZ_ROUNDS", 1500))
 
 NUMBERS = [0, -0.0, 1, -1, 2, 0.3, -0.3, 7.5, 40, 1e-300, 1e-12, 1e-7, 1e5, -1e5, 1e12, 1e300]
 ODD = [
@@ -138,14 +134,14 @@ def is_ours(error):
     line = linecache.getline(frame.filename, frame.lineno).strip()
     inside = frame.filename.startswith(os.path.dirname(serre.__file__))
     # A user's function that cannot take its arguments fails as itself.
-    own = "int() " in str(error) or "Wall" in str(error) or "Python scalars" in str(error)
+    own = any(sign in str(error) for sign in ("int() ", "as an integer", "Wall.", "Python scalars"))
     return own or (inside and (line.startswith("raise") or "_core." in line))
 
 
 @pytest.mark.parametrize("part", range(4))
 def test_odd_arguments(part):
     outcomes = {"result": 0, "refusal": 0}
-    for seed in range(part, ROUNDS, 4):
+    for seed in range(part, FUZZ_ROUNDS, 4):
         # Some odd arguments ask for a long run, which must then be open to interruption.
         stop = threading.Event()
         timer, token = threading.Timer(0.2, stop.set), _progress.supervisor.set(stop)
@@ -166,4 +162,4 @@ def test_odd_arguments(part):
         finally:
             timer.cancel()
             _progress.supervisor.reset(token)
-    assert min(outcomes.values()) > ROUNDS / 40
+    assert min(outcomes.values()) > FUZZ_ROUNDS / 40

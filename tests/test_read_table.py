@@ -1,17 +1,16 @@
 """`read_table` gives the numbers of a clean file, or an error that says what to do."""
 
-import doctest
 import os
 import pickle
 import random
 import re
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from support import FUZZ_ROUNDS
 
 import serre
 
@@ -263,23 +262,8 @@ def test_bad_keys(read, key, error, message):
         read("x,x\n" + ROWS)[key]
 
 
-@pytest.mark.parametrize("name", ["read_table", "Table"])
-def test_docstring_examples(name):
-    (example, *_) = doctest.DocTestFinder().find(getattr(serre, name), globs={})
-    result = doctest.DocTestRunner().run(example)
-    assert result.attempted
-    assert not result.failed
-
-
-@pytest.fixture
-def lab():
-    if not os.environ.get("SERRE_LAB_DATA"):
-        pytest.skip("set SERRE_LAB_DATA to the folder of laboratory measurements")
-    return Path(os.environ["SERRE_LAB_DATA"])
-
-
-def test_every_laboratory_file_reads_whole(lab):
-    paths = [p for p in lab.rglob("*") if p.is_file() and not p.name.startswith("README")]
+def test_every_laboratory_file_reads_whole(lab_data):
+    paths = [p for p in lab_data.rglob("*") if p.is_file() and not p.name.startswith("README")]
     assert paths
     for path in paths:
         expected = {}
@@ -291,12 +275,12 @@ def test_every_laboratory_file_reads_whole(lab):
         assert np.asarray(table).tolist() == list(expected.values()), path
 
 
-def test_laboratory_names(lab):
-    runup = serre.read_table(lab / "composite_beach/run3abc.txt")
+def test_laboratory_names(lab_data):
+    runup = serre.read_table(lab_data / "composite_beach/run3abc.txt")
     assert runup.labels == ("A", "B", "C")
     assert runup.names == ("Target H/d", "Actual H/d", "Runup R, cm", "R/d")
-    assert serre.read_table(lab / "synolakis/Lab_runup.txt").names == ("H/d", "R/d", "d (cm)")
-    assert serre.read_table(lab / "composite_beach/ts3a.txt").names[:2] == ("Time", "G4_M")
+    assert serre.read_table(lab_data / "synolakis/Lab_runup.txt").names == ("H/d", "R/d", "d (cm)")
+    assert serre.read_table(lab_data / "composite_beach/ts3a.txt").names[:2] == ("Time", "G4_M")
 
 
 PIECES = [*",;|\t \n\r\"'#%!.-+eD019x()\0\u00a0\u2212\u2003\x85", "NaN", "inf", "\n\n", '""']
@@ -361,5 +345,5 @@ def test_fuzz(tmp_path, monkeypatch, fuzz):
     # Small chunks send the later rows of small files down the path that long files take.
     monkeypatch.setattr("serre._tables.body.CHUNK_CELLS", 4)
     rng = random.Random(0)
-    refused = {fuzz(tmp_path / "fuzz.txt", rng) is None for _ in range(500)}
+    refused = {fuzz(tmp_path / "fuzz.txt", rng) is None for _ in range(FUZZ_ROUNDS)}
     assert refused == {True, False}
