@@ -22,6 +22,7 @@ pub fn over_sill(left: Water, right: Water) -> [f64; 2] {
     [left, right].map(|side| (side.eta - bed).min(side.h).max(0.0))
 }
 
+#[inline(always)]
 pub fn flux(g: f64, left: Water, right: Water) -> Flux {
     let [hl, hr] = over_sill(left, right);
     let (cl, cr) = ((g * hl).sqrt(), (g * hr).sqrt());

@@ -12,7 +12,7 @@ use super::ends::{Condition, Cut};
 use crate::error::Result;
 use crate::mesh::{MAX_NODES, Side};
 use crate::model::{Model, Shoreline};
-use crate::operators::{Buffer, Grid};
+use crate::operators::{Buffer, Grid, V};
 use crate::stepping::{Scales, System};
 use crate::waves::Incoming;
 use flux::{Flux, Water};
@@ -74,7 +74,7 @@ impl Shore {
         FILM * self.smooth.problem.physics.depth.min(DEEPEST)
     }
 
-    #[inline]
+    #[inline(always)]
     fn water(&self, state: &[f64], element: usize, node: usize) -> Water {
         let [h, q] = self.grid().values(state, element, node);
         Water { h, eta: h + self.bed(element, node), u: velocity(h, q, self.film()) }
@@ -95,7 +95,7 @@ impl Shore {
                 let node = side.opposite().of(grid.size);
                 let first = node.min(grid.size - 2);
                 let gap = grid.mesh.jacobian(other) * (grid.mesh.element.nodes[1] + 1.0);
-                let pair = [first, first + 1].map(|node| self.water(state, other, node));
+                let pair = [self.water(state, other, first), self.water(state, other, first + 1)];
                 (pair[node - first], volumes::slope(pair[0], pair[1], gap))
             }
             None => {
@@ -169,9 +169,9 @@ impl Shore {
             return [h_t + gain, q_t];
         }
         // Implicit in the Euler step, since friction grows without bound in thin water.
-        let thickness = h.max(self.film());
-        let drag = problem.physics.gravity * problem.physics.manning.powi(2) * u.abs()
-            / (thickness * thickness.cbrt());
+        let root = V::splat(pulp::Scalar::new(), h.max(self.film())).inverse_cube_root().raw;
+        let drag =
+            problem.physics.gravity * problem.physics.manning.powi(2) * u.abs() * root.powi(4);
         [h_t + gain, (q_t - drag * h * u) / (1.0 + self.euler_step * drag)]
     }
 

@@ -10,8 +10,10 @@ const STEEPNESS: f64 = 1.5;
 /// The slopes of h, η and u.
 pub type Slope = [f64; 3];
 
+#[inline]
 pub fn slope(from: Water, to: Water, distance: f64) -> Slope {
-    [to.h - from.h, to.eta - from.eta, to.u - from.u].map(|change| change / distance)
+    let scale = 1.0 / distance;
+    [(to.h - from.h) * scale, (to.eta - from.eta) * scale, (to.u - from.u) * scale]
 }
 
 fn limited(a: f64, b: f64) -> f64 {
@@ -48,6 +50,9 @@ pub fn rates(
     mut found: impl FnMut(usize, [f64; 2]),
 ) {
     let (size, jacobian, nodes) = (water.len(), mesh.jacobian(element), &mesh.element.nodes);
+    if water.iter().all(|water| water.h == 0.0) && outer.iter().all(|flux| flux.mass == 0.0) {
+        return (0..size).for_each(|node| found(node, [0.0; 2]));
+    }
     let mut slopes = [beyond[0]; MAX_NODES + 1];
     for i in 1..size {
         slopes[i] = slope(water[i - 1], water[i], jacobian * (nodes[i] - nodes[i - 1]));
@@ -56,14 +61,16 @@ pub fn rates(
 
     let (mut sides, mut edge) = ([[Water::default(); 2]; MAX_NODES], -1.0);
     for i in 0..size {
-        let mut slope = [0, 1, 2].map(|k| limited(slopes[i][k], slopes[i + 1][k]));
+        let [a, b] = [slopes[i], slopes[i + 1]];
+        let mut slope = [limited(a[0], b[0]), limited(a[1], b[1]), limited(a[2], b[2])];
         if i == 0 || i + 1 == size {
             // The slope beyond knows nothing of this node's depth, and could lend it water.
             let most = STEEPNESS * water[i].h / mesh.weight(element, i);
             slope[0] = slope[0].min(most).max(-most);
         }
         let next = edge + mesh.element.weights[i];
-        sides[i] = [edge, next].map(|edge| shifted(water[i], slope, jacobian * (edge - nodes[i])));
+        let at = |edge: f64| shifted(water[i], slope, jacobian * (edge - nodes[i]));
+        sides[i] = [at(edge), at(next)];
         edge = next;
     }
     (sides[0][0], sides[size - 1][1]) = (water[0], water[size - 1]);
