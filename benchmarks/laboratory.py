@@ -25,7 +25,7 @@ class Comparison(NamedTuple):
     measured: Array
 
 
-def dingemans(data: Path, beta: float, level: float | None = None) -> Comparison:
+def dingemans(data: Path, beta: float, offset: float | None = None) -> Comparison:
     """Regular waves over a bar, driven by the first gauge."""
     table = np.asarray(serre.read_table(data / "dingemans/Dingemans.csv"))
     t, eta = table[:, 0], table[:, 1:] - 0.8
@@ -33,7 +33,7 @@ def dingemans(data: Path, beta: float, level: float | None = None) -> Comparison
     model = serre.Serre(
         serre.Mesh.for_bed(bed, degree=6, size=1),
         bed=bed,
-        boundary=(serre.Open(serre.waves.Record(t, eta[:, 0], level=level)), serre.Open()),
+        boundary=(serre.Open(serre.waves.Record(t, eta[:, 0], offset=offset)), serre.Open()),
         sponges=[serre.Sponge(45, 60)],
         beta=beta,
     )

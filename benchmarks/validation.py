@@ -49,7 +49,9 @@ def bar(data: Path) -> Figure:
         show(
             f"Bar, relative RMS error at gauges 2 to 6, {label}", laboratory.dingemans_errors(case)
         )
-    show("  with level=0", laboratory.dingemans_errors(laboratory.dingemans(data, 0.106, level=0)))
+    show(
+        "  with offset=0", laboratory.dingemans_errors(laboratory.dingemans(data, 0.106, offset=0))
+    )
     return gauge_panels(cases, (45, 57))
 
 

@@ -73,6 +73,26 @@ def test_refusals(attempt, message):
         attempt()
 
 
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: flume().solve(0.5, times=1), "level of 0.5 m, but an Open end brings it back"),
+        (lambda: linear(sponges=[serre.Sponge(0, 20)]), r"write Sponge\(20, 0\)"),
+        (lambda: linear(boundary=(serre.Dirichlet(eta=np.sin), Wall())), "left end is a wall"),
+    ],
+)
+def test_what_is_unlikely_to_be_meant_warns(attempt, message):
+    with pytest.warns(UserWarning, match=message):
+        attempt()
+
+
+def test_the_wrong_kind_of_object_is_answered_with_the_right_one():
+    with pytest.raises(TypeError, match=r"solve\(wave.eta, wave.u\)"):
+        flume().solve(serre.waves.Soliton(0.2, 2), times=1)
+    with pytest.raises(TypeError, match="must be a table of x and level"):
+        Mesh.for_bed(np.sin, 3)
+
+
 def test_too_many_snapshots_are_refused_with_the_estimate():
     model = LinearSerre(Mesh.uniform(0, 1e5, 50_000, 3), depth=2, boundary="periodic")
     with pytest.raises(ValueError, match=r"6.4e\+03 GB .* output="):

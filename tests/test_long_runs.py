@@ -136,7 +136,9 @@ def test_a_refused_run_leaves_the_file(path, monkeypatch):
     refused("outside the mesh", flume(), hump, gauges=[30])
     refused("cannot keep the depth", beach(), hump, method="rk4")
     refused("must return a pair", flume(source=lambda x, t: 0), hump)
-    refused("after t = 2 s, where the file ends", flume(), path, times=[1, 2])
+    refused("after t = 2 s, where the file ends", flume(), path, times=[1, 1.5])
+    assert flume().solve(path, times=[1, 2], gauges=[3], output=path).t[-1] == 2
+    refused("bed differs", flume(bed=-0.6), path, times=2)
     refused(r"the file has gauges=\[3\.0\]", flume(), path, gauges=())
     refused("leave start out", flume(), path, start=0)
     refused("bed differs", flume(bed=-0.6), path)

@@ -93,8 +93,8 @@ def test_a_record_is_reproduced_at_the_end(beta, rng):
 def test_a_gauges_offset_drives_no_current_but_a_surge_enters():
     t = np.linspace(0, 83, 1661)
     sine, pulse = 1e-3 * np.sin(2 * t), 1e-3 / np.cosh(t - 40) ** 2
-    assert Record(t, sine + 3e-5).level == pytest.approx(3e-5, rel=0.01)
-    assert Record(t, sine + 5e-4).level == Record(t, pulse + 0.01 * sine).level == 0
+    assert Record(t, sine + 3e-5).offset == pytest.approx(3e-5, rel=0.01)
+    assert Record(t, sine + 5e-4).offset == Record(t, pulse + 0.01 * sine).offset == 0
 
     def mean_velocity(record):
         ends = (Open(record), Open())
@@ -103,9 +103,9 @@ def test_a_gauges_offset_drives_no_current_but_a_surge_enters():
         return model.solve(times=times, gauges=[15]).gauges.u.mean()
 
     assert abs(mean_velocity(Record(t, sine + 3e-5))) < 1e-6
-    assert abs(mean_velocity(Record(t, sine + 0.8, level=0.8))) < 1e-6
+    assert abs(mean_velocity(Record(t, sine + 0.8, offset=0.8))) < 1e-6
     long_wave = 3e-5 * np.sqrt(G / 0.8)
-    assert mean_velocity(Record(t, sine + 3e-5, level=0)) == pytest.approx(long_wave, rel=0.01)
+    assert mean_velocity(Record(t, sine + 3e-5, offset=0)) == pytest.approx(long_wave, rel=0.01)
 
 
 def test_a_jonswap_sea_has_its_height_and_period_and_follows_its_seed():

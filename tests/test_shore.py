@@ -186,3 +186,26 @@ def test_steppers_that_could_overdraw_the_depth_are_refused(asked):
     model = Serre(uneven(0, 22, 17, 3), bed=ISLAND, boundary=WALLS)
     with pytest.raises(ValueError, match="non-negative where the bed is dry; leave it out"):
         model.solve(times=1, **asked)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_seawall_in_the_bed_has_the_run_up_of_a_wall(side):
+    table = np.array([(0, -5), (210, -5), (210, 9), (240, 9)]) * [side, 1]
+    wave = Soliton(1.5, 5, 100 * side, side)
+    seawall, wall = (
+        Serre(Mesh.for_bed(bed, 5, size=1), bed=bed, boundary=WALLS).solve(
+            wave.eta, wave.u, times=20
+        )
+        for bed in (table, table[:2])
+    )
+    # Su and Mirie's third-order theory
+    assert wall.highest.max() == pytest.approx(5 * (2 * 0.3 + 0.3**2 / 2 + 0.75 * 0.3**3), rel=0.02)
+    assert seawall.runup[0] == pytest.approx(wall.highest.max(), rel=0.01)
+
+
+def test_where_a_flooded_bed_rises_to_a_wall_the_run_up_is_the_level_on_it():
+    bed, wave = [(0, -2), (40, -2), (60, -0.05)], Soliton(0.2, 2, 20)
+    model = Serre(Mesh.for_bed(bed, 4), bed=bed, boundary=WALLS, breaking=True)
+    run = model.solve(wave.eta, wave.u, times=15)
+    assert run.runup[0] == pytest.approx(run.highest[-1], rel=0.005)
+    assert run.runup[0] > 0.4

@@ -90,9 +90,10 @@ class Characteristic:
         at an inflow:    w2 − c2 w5 = g2,    w3 − c3 w5 = g3,    w4 − c4 w5 = g4
         at an outflow:   w5 − c2 w2 − c3 w3 − c4 w4 = g
 
-    A negative current mirrors the problem. Without a current, the left end takes the third
-    inflow condition, the right end the outflow condition, and c2 = c3 = 0. The model refuses
-    coefficients that are ill-posed for its depth and current.
+    A negative current mirrors the problem: its w are those of `variables(eta, -u, u_x, -u_xx,
+    u_xt, current=-current)`. Without a current, the left end takes the third inflow condition,
+    the right end the outflow condition, and c2 = c3 = 0. The model refuses coefficients that are
+    ill-posed for its depth and current.
 
     Parameters
     ----------
@@ -132,8 +133,8 @@ class Open:
     Parameters
     ----------
     wave
-        A `Regular`, `Record` or `Jonswap`, or for `Serre` a `Soliton`. Its depth and direction
-        come from the end.
+        A `Regular`, `Record` or `Jonswap`, or for `Serre` a `Soliton` made for this end's depth
+        and heading into the mesh.
     current
         The velocity of the water outside, in m/s, which the end then keeps. By default that of
         `LinearSerre`, and 0 for `Serre`.

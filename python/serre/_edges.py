@@ -28,7 +28,7 @@ def for_bed(
     right: float | None,
     gravity: float,
 ) -> Array:
-    table = _series.columns("bed", bed)
+    table = None if callable(bed) else _series.columns("bed", bed)
     if table is None:
         raise TypeError(f"bed must be a table of x and level here, not {_checks.show(bed)}")
     x, level = _series.ordered("bed", table, bed)

@@ -23,6 +23,8 @@ def on_nodes(name: str, field: object, mesh: Mesh) -> Array:
         raise TypeError(
             f"{name} is the text {_checks.show(field)}; for a file, pass serre.read_table(path)"
         )
+    if callable(getattr(field, "eta", None)):
+        raise TypeError(f"{name} is a whole wave; pass its fields, as in solve(wave.eta, wave.u)")
     table = _series.columns(name, field)
     if table is None:
         return values(name, field, mesh)

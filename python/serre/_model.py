@@ -65,6 +65,14 @@ class Model(abc.ABC):
         """Refuses what cannot run, at construction rather than at the first `solve`."""
         self._ends(_ALWAYS)
         self._sponge()
+        left, right = self.mesh.edges[[0, -1]]
+        for sponge in self.sponges if self.boundary != "periodic" else ():
+            if left < sponge.end < right and not left < sponge.start < right:
+                _checks.warn(
+                    f"the sponge is strongest at x = {sponge.end:g}, where it stops abruptly and "
+                    f"reflects; for one that grows outwards, write Sponge({sponge.end:g}, "
+                    f"{sponge.start:g})"
+                )
         slenderness = np.abs(self._still_depth()) / self.mesh.weights
         if slenderness.max() > 1e6:
             message = (
@@ -233,6 +241,12 @@ class Model(abc.ABC):
         (3, 144)
         """
         origin = _request.origin(self.mesh, eta, u, start, output)
+        if origin.extends and origin.earlier and _request.has_all(times, origin):
+            _run.require_same_problem(origin.earlier, type(self).__name__, -self._still_depth())
+            _request.gauge_places(self.mesh, gauges, origin)
+            return origin.earlier
+        if origin.earlier is None:
+            self._warn_of_a_tide(origin.eta)
         request = _request.request(
             self.mesh,
             origin,
@@ -264,6 +278,21 @@ class Model(abc.ABC):
         return _run.Job(
             self.mesh, -self._still_depth(), described, settings, request, origin
         ).execute(output, show)
+
+    def _warn_of_a_tide(self, eta: Array) -> None:
+        depth = self._still_depth()
+        level = float(np.median(eta[depth > 0])) if depth.max() > 0 else 0.0
+        for end, node in zip(self.boundary, (0, -1), strict=False):
+            if (
+                isinstance(end, Open)
+                and not isinstance(end.wave, Record)
+                and abs(level) > 0.01 * depth[node] > 0
+                and abs(eta[node] / level - 1) < 0.1
+            ):
+                return _checks.warn(
+                    f"the water starts at a level of {level:.3g} m, but an Open end brings it back "
+                    "to 0. For a tide, start from eta=0 in water that is that much deeper"
+                )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_builders"}
@@ -302,7 +331,7 @@ def _describe(value: object) -> object:
             "start": float(value.t[0]),
             "end": float(value.t[-1]),
             "ramp": value.ramp,
-            "level": value.level,
+            "offset": value.offset,
         }
     if dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre."):
         fields = {

@@ -110,14 +110,8 @@ def request(
             f"the limit is {_core.MAX_STEPS:.0e}; raise dt, or leave it out"
         )
 
-    places = mesh._inside("gauges", _checks.vector("gauges", gauges))
-    recorded = origin.earlier.gauges if origin.extends and origin.earlier else None
-    if recorded is not None and not np.array_equal(recorded.x, places):
-        raise ValueError(
-            f"the file has gauges={_checks.show(recorded.x.tolist())} and this run "
-            f"gauges={_checks.show(places.tolist())}; give the same, or another output"
-        )
-    before = snapshots[:0] if recorded is None else recorded.t
+    places = gauge_places(mesh, gauges, origin)
+    before = origin.earlier.gauges.t if origin.extends and origin.earlier else snapshots[:0]
     gauge_times = _gauge_times(places.size, gauge_interval, origin.time, snapshots, before)
     nodes, kept = mesh.x.size, 1 if stream else snapshots.size
     # The sparse factors of the implicit method are far larger than an explicit method's stages.
@@ -144,6 +138,21 @@ def request(
         relaxation,
         _threads(threads, nodes),
     )
+
+
+def gauge_places(mesh: Mesh, gauges: object, origin: Origin) -> Array:
+    places = mesh._inside("gauges", _checks.vector("gauges", gauges))
+    if origin.extends and origin.earlier and not np.array_equal(origin.earlier.gauges.x, places):
+        raise ValueError(
+            f"the file has gauges={_checks.show(origin.earlier.gauges.x.tolist())} and this run "
+            f"gauges={_checks.show(places.tolist())}; give the same, or another output"
+        )
+    return places
+
+
+def has_all(times: object, origin: Origin) -> bool:
+    """Whether the file that is being extended already ends at the last of `times`."""
+    return bool(np.isclose(_checks.increasing("times", times)[-1:], origin.time, 1e-14, 0).any())
 
 
 def _times(times: object, origin: Origin) -> Array:

@@ -34,7 +34,7 @@ class Job:
         self._settings = settings
         self._extended = origin.earlier if origin.extends else None
         if self._extended is not None:
-            _require_same_problem(self._extended, described["model"], bed)
+            require_same_problem(self._extended, described["model"], bed)
         self._core = _core.Run(settings, request)
         shape = (request.gauge_times.size, request.gauges.size)
         self._readings = np.zeros(shape), np.zeros(shape)
@@ -151,7 +151,7 @@ def _rows(frames: _settings.Frames, rows: slice) -> _settings.Frames:
     return _settings.Frames._make(part[rows] for part in frames)
 
 
-def _require_same_problem(earlier: Solution, model: str, bed: Array) -> None:
+def require_same_problem(earlier: Solution, model: str, bed: Array) -> None:
     """A file has one bed, and one meaning for u."""
     remedy = "extend it with the model that wrote it, or give another output"
     if earlier.settings["model"] != model:

@@ -87,7 +87,7 @@ class Solution:
     mass: Array
     momentum: Array
     energy: Array
-    #: The highest η at each node in m, between the snapshots too.
+    #: The highest η at each node in m, between the snapshots too; the bed's level where never wet.
     highest: Array
     gauges: Gauges
     #: The model's and the stepper's arguments, as plain data.
@@ -113,7 +113,9 @@ class Solution:
         """By time, the highest bed in m that the water has reached since the snapshot before.
 
         Its maximum is therefore that over every step. Water counts where it is deeper than a
-        thousandth of the greatest still depth, or than 1 cm. None for a run without a shore.
+        thousandth of the greatest still depth, or than 1 cm. Where the water covers the whole
+        bed and the bed rises to a wall, it is the level on that wall. None for a run without a
+        shore.
         """
         return self._runup if self._shallow[-1].any() else None
 
@@ -206,7 +208,9 @@ class Solution:
             if last.size
             else "dry at the end",
             f"mass {self.mass[0]:.6g} -> {self.mass[-1]:.6g}, "
-            f"energy {self.energy[0]:.6g} -> {self.energy[-1]:.6g}",
+            f"energy {self.energy[0]:.6g} -> {self.energy[-1]:.6g}"
+            if self.t.size > 1
+            else f"mass {self.mass[0]:.6g}, energy {self.energy[0]:.6g}",
         ]
         if self.runup is not None:
             lines.append(f"greatest run-up {self.runup.max():.4g} m")

@@ -84,7 +84,7 @@ def sweep(
     >>> def crest(height):
     ...     wave = serre.waves.Soliton(height, depth=2)
     ...     run = serre.Serre(mesh, bed=-2, boundary="periodic").solve(wave.eta, wave.u, times=1)
-    ...     return run.highest.max()
+    ...     return run.eta[-1].max()
     >>> serre.sweep(crest, {"height": [0.2, 0.4]}).result.values.round(2)
     array([0.2, 0.4])
     """

@@ -57,6 +57,9 @@ def variables(
 ) -> Array:
     """w1 to w5 along the first axis, from the solution and its derivatives in SI units.
 
+    For the data of a `Characteristic` on a negative current, turn the signs of `u`, `u_xx` and
+    `current`, since it mirrors the problem.
+
     Examples
     --------
     >>> serre.theory.variables(0.1, 0, 0, 0, 0, depth=1).round(3)

@@ -235,7 +235,7 @@ class Record:
     ramp
         The time in s over which the wave grows from the record's start. By default three peak
         periods, or less if the record itself starts from rest.
-    level
+    offset
         The value of `eta` in still water, in m. By default 0; but where ten or more waves swing
         about a mean of under a tenth of their mean size, that mean is taken as the gauge's zero.
         Let in, it would drive a steady current that the waves do not have.
@@ -250,7 +250,7 @@ class Record:
     t: Array
     eta: Array
     ramp: float | None
-    level: float
+    offset: float
 
     def __init__(
         self,
@@ -258,7 +258,7 @@ class Record:
         eta: ArrayLike | None = None,
         *,
         ramp: float | None = None,
-        level: float | None = None,
+        offset: float | None = None,
     ) -> None:
         if eta is None:
             table = _series.columns("the record", t)
@@ -274,10 +274,10 @@ class Record:
             table = np.column_stack(pair)
         times, levels = _series.ordered("the record", table, t)
         _checks.assign(self, t=_checks.increasing("t", times), eta=levels, ramp=_ramp(ramp))
-        level = self._offset() if level is None else _checks.number("level", level)
-        _checks.assign(self, level=level)
+        offset = self._mean() if offset is None else _checks.number("offset", offset)
+        _checks.assign(self, offset=offset)
 
-    def _offset(self) -> float:
+    def _mean(self) -> float:
         if np.count_nonzero((self.eta[:-1] < 0) & (self.eta[1:] >= 0)) < 10:
             return 0.0
         # Tapered, so that the part of a wave at either end does not count.
@@ -287,5 +287,5 @@ class Record:
         return float(mean) if abs(mean) < 0.1 * size else 0.0
 
     def __repr__(self) -> str:
-        level = f", level = {self.level:.3g} m" if self.level else ""
-        return f"Record({self.t.size} samples, t = {self.t[0]:g} to {self.t[-1]:g} s{level})"
+        offset = f", offset = {self.offset:.3g} m" if self.offset else ""
+        return f"Record({self.t.size} samples, t = {self.t[0]:g} to {self.t[-1]:g} s{offset})"

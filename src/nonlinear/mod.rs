@@ -151,8 +151,8 @@ impl Model for Serre {
         [mass, momentum, self.energy(state, state)[0]]
     }
 
-    fn shoreline(&self, _state: &[f64]) -> Option<Shoreline> {
-        Some(self.problem.summit)
+    fn shoreline(&self, state: &[f64]) -> Option<Shoreline> {
+        Some(self.problem.flooded(|e, i| self.grid().values(state, e, i)[0]))
     }
 
     fn least_depth(&self, state: &[f64]) -> f64 {

@@ -76,7 +76,7 @@ pub struct Problem {
     pub(super) sponge: Option<[Buffer; 2]>,
     pub(super) source: Option<Source>,
     /// The highest bed.
-    pub(super) summit: Shoreline,
+    summit: Shoreline,
 }
 
 impl Problem {
@@ -129,6 +129,18 @@ impl Problem {
             field.as_ref().map_or(default, |field| field.nodes[slot])
         };
         [self.bed.nodes[slot], or(&self.slope, 0.0), or(&self.mask, 1.0)]
+    }
+
+    /// The run-up when all is under water: the level `eta` on a wall that stands on the highest
+    /// bed, or else that bed.
+    pub(super) fn flooded(&self, eta: impl Fn(usize, usize) -> f64) -> Shoreline {
+        let walls = self.ends.iter().filter(|end| end.holds_velocity());
+        walls
+            .map(|end| (end.side.of(self.grid.elements()), end.side.of(self.grid.size)))
+            .filter(|&(e, i)| self.bottom(e, i)[0] >= self.summit.level)
+            .map(|(e, i)| Shoreline { level: eta(e, i), place: self.grid.mesh.x(e, i) })
+            .max_by(|a, b| a.level.total_cmp(&b.level))
+            .unwrap_or(self.summit)
     }
 
     pub(super) fn data(&self, t: f64) -> Result<[Incoming; 2]> {

@@ -232,7 +232,7 @@ impl Run {
         if let Some(ashore) = self.model.ashore(&self.track.state, &[]) {
             recode(&*self.model, &*ashore, &mut self.track.state);
             recode(&*self.model, &*ashore, &mut self.highest);
-            (self.model, self.method, self.runup) = (ashore, Method::Ssp, f64::NEG_INFINITY);
+            (self.model, self.method) = (ashore, Method::Ssp);
             self.stepper = self.method.stepper(&*self.model, self.control)?;
         }
         Ok(())

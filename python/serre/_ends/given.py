@@ -140,6 +140,11 @@ def dirichlet_end(end: Dirichlet, site: Site) -> Builder:
     if end.wave is not None:
         record = _settings.End(exact(end.wave, site))
         return lambda _: record
+    if end.u == 0 and end.eta not in (None, 0) and not site.current:
+        _checks.warn(
+            f"eta counts only at an inflow, so with u = 0 {site.name} is a wall; to send in a "
+            "surface elevation, use Open(serre.waves.Record(t, eta))"
+        )
     u = signal("u", end.u, site)
     eta, u_x, u_t = (
         None if (given := getattr(end, name)) is None else signal(name, given, site)

@@ -66,7 +66,7 @@ def _shape(
         site.require_match(wave, direction=-site.normal)
         return given.soliton(wave, site, current), None, 0.0
     if isinstance(wave, Record):
-        _require_low(float(np.abs(wave.eta - wave.level).max()), site)
+        _require_low(float(np.abs(wave.eta - wave.offset).max()), site)
         return _from_record(wave, site, medium)
     peak = 2 * math.pi / wave.period
     _require_travelling(peak, site, medium)
@@ -147,7 +147,7 @@ def _from_record(
     )
     # A spline would swing wildly across a gap in the record.
     curve = CubicSpline if gaps.max() < 4 * gaps.min() else PchipInterpolator
-    even = curve(record.t, record.eta - record.level)(
+    even = curve(record.t, record.eta - record.offset)(
         np.linspace(first, first + duration, count + 1)
     )
     # Both ends are continued and faded out, so that the record joins itself smoothly.

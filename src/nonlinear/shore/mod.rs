@@ -4,6 +4,7 @@
 //! the smooth scheme, which runs on the rest, and one Riemann flux serves both sides of each cut.
 //! An element that has once been shallow stays so, since switching dispersion on creates energy.
 
+mod edge;
 mod flux;
 mod volumes;
 
@@ -20,12 +21,10 @@ use flux::{Flux, Water};
 // Depths, as shares of the greatest still depth.
 /// An element is shallow where the still depth is under this, or the water under half of it.
 const SHALLOW: f64 = 0.05;
-/// The water that counts as run-up.
-const WET: f64 = 1e-3;
 /// In a film thinner than this, q/h is mostly rounding, and the velocity is damped.
 const FILM: f64 = 1e-6;
-/// Those two take the depth as at most this, in m, lest a metre of water count as dry land
-/// beside an ocean.
+/// Films and the water's edge take the depth as at most this, in m, lest a metre of water count
+/// as dry land beside an ocean.
 const DEEPEST: f64 = 10.0;
 
 /// The share of the narrowest cell that a wave may cross in an Euler step.
@@ -305,34 +304,6 @@ impl Model for Shore {
     }
 
     fn shoreline(&self, state: &[f64]) -> Option<Shoreline> {
-        let (grid, wet) = (self.grid(), WET * self.smooth.problem.physics.depth.min(DEEPEST));
-        let mut highest: Option<Shoreline> = None;
-        let mut earlier = None;
-        for (element, node) in grid.mesh.points() {
-            let here = (grid.values(state, element, node)[0], element, node);
-            let Some(before) = earlier.replace(here) else { continue };
-            if (here.0 > wet) == (before.0 > wet) {
-                continue;
-            }
-            let pair = if here.0 > wet { [here, before] } else { [before, here] };
-            let [(h, bed, x), (dry_h, dry_bed, dry_x)] =
-                pair.map(|(h, e, i)| (h, self.bed(e, i), grid.mesh.x(e, i)));
-            // Between the two nodes the depth falls linearly, but the surface does not rise.
-            let share = (h - wet) / (h - dry_h).max(dry_bed - bed);
-            let level = bed + share * (dry_bed - bed);
-            if highest.is_none_or(|highest| level > highest.level) {
-                highest = Some(Shoreline { level, place: x + share * (dry_x - x) });
-            }
-        }
-        highest.or_else(|| {
-            if earlier.is_some_and(|(h, ..)| h > wet) {
-                return self.smooth.shoreline(state);
-            }
-            // All is dry, and the last water was in the lowest place.
-            let places = grid.mesh.points();
-            places
-                .map(|(e, i)| Shoreline { level: self.bed(e, i), place: grid.mesh.x(e, i) })
-                .min_by(|a, b| a.level.total_cmp(&b.level))
-        })
+        self.highest_edge(state)
     }
 }
