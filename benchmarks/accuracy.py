@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import matplotlib.pyplot as plt
 import numpy as np
 from fourier_baseline import Result, solve_linear, solve_soliton
+from matplotlib.ticker import LogLocator
 from numpy.typing import NDArray
 from timing import fastest, machine, table
 
@@ -143,6 +144,8 @@ def draw(path: Path) -> None:
         for name, curve in zip(["Fourier", "serre, tuned", "serre, defaults"], curves, strict=True):
             ax.loglog(1e3 * curve[:, 0], curve[:, 1], "o-", label=name)
         ax.set(title=title, xlabel="time (ms)")
+        ax.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}")
+        ax.tick_params(which="minor", labelbottom=False)
         ax.grid(alpha=0.3)
     axes[0].set_ylabel("largest error / amplitude")
     axes[1].legend()
