@@ -22,7 +22,7 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::operators::{Buffer, Grid, Inertia, vectorized};
 use crate::stepping::{Pencil, Scales, System};
-use crate::waves::Incoming;
+use crate::waves;
 use kernel::Kernel;
 
 #[derive(Clone, Copy, Debug)]
@@ -112,10 +112,7 @@ impl System for Linear {
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
         let problem = &self.problem;
-        let mut data = [Incoming::default(); 2];
-        for (data, end) in data.iter_mut().zip(&problem.ends) {
-            *data = end.wave.at(t)?;
-        }
+        let data = waves::at_ends(problem.ends.iter().map(|end| &end.wave), t)?;
         let (grid, kernel) = (&problem.grid, Kernel { problem, data, state });
         self.inertia.each_segment(grid, out, |tile, _, segment, out| {
             vectorized!(grid.arch, |simd| kernel.condense(simd, tile, segment, out))

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::mesh::Side;
 use crate::model::Shoreline;
 use crate::operators::{Buffer, Faces, Grid};
-use crate::waves::Incoming;
+use crate::waves::{self, Incoming};
 
 /// A jump in the bed of more than this share of the depth is a step.
 const STEP: f64 = 1e-4;
@@ -144,11 +144,7 @@ impl Problem {
     }
 
     pub(super) fn data(&self, t: f64) -> Result<[Incoming; 2]> {
-        let mut data = [Incoming::default(); 2];
-        for (data, end) in data.iter_mut().zip(&self.ends) {
-            *data = end.wave.at(t)?;
-        }
-        Ok(data)
+        waves::at_ends(self.ends.iter().map(|end| &end.wave), t)
     }
 
     /// Cuts an element off from its neighbours, and takes the vertical velocity from its nodes

@@ -75,6 +75,16 @@ impl Wave {
     }
 }
 
+/// The data of the left and the right end; zeros if there are no ends.
+#[inline]
+pub fn at_ends<'a>(waves: impl Iterator<Item = &'a Wave>, t: f64) -> Result<[Incoming; 2]> {
+    let mut data = [Incoming::default(); 2];
+    for (data, wave) in data.iter_mut().zip(waves) {
+        *data = wave.at(t)?;
+    }
+    Ok(data)
+}
+
 /// A step from 0 to 1 with three continuous derivatives, and its rate.
 fn smooth_step([start, end]: [f64; 2], t: f64) -> (f64, f64) {
     if t >= end || t <= start {
