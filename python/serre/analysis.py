@@ -120,8 +120,17 @@ def stable_step(
             * model._operator(*state).radius(0.0)
             * np.exp(1j * np.linspace(np.pi / 2, np.pi, 31))
         )
-    # Growth that the equations themselves have is no fault of the step.
-    values = np.minimum(values.real, 0) + 1j * values.imag
+    return _longest_step(values, method)
+
+
+def _without_growth(values: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Growth that the equations themselves have is no fault of the step."""
+    return np.asarray(np.minimum(values.real, 0) + 1j * values.imag)
+
+
+def _longest_step(values: NDArray[np.complex128], method: str) -> float:
+    """For an explicit method and these eigenvalues."""
+    values = _without_growth(values)
     radius = float(np.abs(values).max())
     if radius == 0:
         return math.inf

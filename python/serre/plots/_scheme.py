@@ -45,14 +45,17 @@ def spectrum(
     _checks.choice("method", method, _request.METHODS[1:])
     step = None if dt is None else _checks.positive("dt", dt)
     values = analysis.spectrum(model)
-    step = step or analysis.stable_step(model, method=method)
+    if step is None:
+        known = method != "gauss" and model.mesh.x.size <= analysis._EXACT_STEP_NODES
+        step = (
+            analysis._longest_step(values, method)
+            if known
+            else analysis.stable_step(model, method=method)
+        )
     if math.isinf(step):
         raise ValueError(f"{method!r} is stable here at any step; give the dt to draw")
     z = values * step
-    # Growth that the equations themselves have is no fault of the step.
-    unstable = (
-        np.abs(analysis.amplification(np.minimum(z.real, 0) + 1j * z.imag, method)) > 1.000001
-    )
+    unstable = np.abs(analysis.amplification(analysis._without_growth(z), method)) > 1.000001
 
     ax = _axes.single(ax, (5.5, 4.5))
     left, top = -min(z.real.min(), -1), max(np.abs(z.imag).max(), 1)
