@@ -280,19 +280,17 @@ class Model(abc.ABC):
         ).execute(output, show)
 
     def _warn_of_a_tide(self, eta: Array) -> None:
+        ends = zip(self.boundary, (0, -1), strict=False)
+        nodes = [i for end, i in ends if isinstance(end, Open) and not isinstance(end.wave, Record)]
+        if not nodes:
+            return
         depth = self._still_depth()
         level = float(np.median(eta[depth > 0])) if depth.max() > 0 else 0.0
-        for end, node in zip(self.boundary, (0, -1), strict=False):
-            if (
-                isinstance(end, Open)
-                and not isinstance(end.wave, Record)
-                and abs(level) > 0.01 * depth[node] > 0
-                and abs(eta[node] / level - 1) < 0.1
-            ):
-                return _checks.warn(
-                    f"the water starts at a level of {level:.3g} m, but an Open end brings it back "
-                    "to 0. For a tide, start from eta=0 in water that is that much deeper"
-                )
+        if any(abs(level) > 0.01 * depth[i] > 0 and abs(eta[i] / level - 1) < 0.1 for i in nodes):
+            _checks.warn(
+                f"the water starts at a level of {level:.3g} m, but an Open end brings it back "
+                "to 0. For a tide, start from eta=0 in water that is that much deeper"
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_builders"}
