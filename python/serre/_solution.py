@@ -240,6 +240,10 @@ class SolverError(RuntimeError):
     [0.]
     """
 
+    solution: Solution
+    t: float
+    x: float
+
     def __init__(self, message: str, solution: Solution, t: float, x: float) -> None:
         super().__init__(message)
         self.solution, self.t, self.x = solution, t, x

@@ -37,6 +37,8 @@ class Animation:
     b'GIF'
     """
 
+    gif: bytes
+
     def __init__(self, gif: bytes) -> None:
         self.gif = gif
 
