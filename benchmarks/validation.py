@@ -100,7 +100,7 @@ def profiles(data: Path) -> Figure:
             ax.plot(*measured[i].T, markersize=3, **MEASURED)
             ax.set(xlim=(-22 * top - 1, 20), ylim=(-0.4 * top - 0.01, top + 0.01), ylabel="η/d")
             ax.set_title(f"H/d = {height}, t√(g/d) = {times[i]:g}", loc="left", fontsize="medium")
-        axes[0].legend(fontsize="small", loc="upper right")
+        axes[-1].legend(fontsize="small", loc="upper right")
         axes[-1].set_xlabel("x/d")
     return figure
 
