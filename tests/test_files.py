@@ -15,7 +15,8 @@ from runs import arrays, assert_same, beach, channel, flume, hump
 from support import FUZZ_ROUNDS
 
 import serre
-from serre import _files, _memory
+from serre import _results
+from serre._base import _memory
 
 DATA = Path(__file__).parent / "data"
 FROZEN = ["v1_saved", "v1_resampled", "v1_streamed"]
@@ -124,7 +125,7 @@ def test_a_failed_save_leaves_the_old_file(runs, path, monkeypatch, error):
         raise error
 
     runs["flume"].save(path)
-    monkeypatch.setattr(_files.writer.Writer, "add", fail)
+    monkeypatch.setattr(_results.writer.Writer, "add", fail)
     with pytest.raises(type(error)):
         runs["beach"].save(path)
     assert_same(serre.load(path), runs["flume"])
@@ -160,8 +161,8 @@ def test_links_and_permissions_survive_and_pipes_are_refused(runs, path):
 
 
 def test_files_of_many_chunks(path, monkeypatch):
-    monkeypatch.setattr(_files.writer, "CHUNK", 100)
-    monkeypatch.setattr(_files.parse, "CHUNK", 5000)
+    monkeypatch.setattr(_results.writer, "CHUNK", 100)
+    monkeypatch.setattr(_results.parse, "CHUNK", 5000)
     run = beach().solve(hump, times=np.linspace(0, 1, 12), gauges=[1, 2], gauge_interval=0.01)
     run.save(path)
     assert_same(serre.load(path), run)

@@ -18,7 +18,8 @@ from runs import WALLS, assert_same, beach, channel, child, draining, finish, fl
 from support import uneven
 
 import serre
-from serre import _files, _progress
+from serre import _results
+from serre._base import _progress
 
 GAUGES = {"gauges": [0, 7.3], "gauge_interval": 0.3}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, locks and terminals")
@@ -45,7 +46,7 @@ class Raising:
 @pytest.mark.parametrize("model", [channel, flume, beach, draining])
 def test_a_streamed_run_is_the_run_in_memory(model, mapped, path, monkeypatch):
     if mapped:
-        monkeypatch.setattr(_files.reader, "_MAPPED_FROM", 0)
+        monkeypatch.setattr(_results.reader, "_MAPPED_FROM", 0)
     options = {"times": np.linspace(0, 6, 7), **GAUGES}
     run, streamed = model().solve(hump, **options), model().solve(hump, output=path, **options)
     assert streamed.eta.flags.writeable != mapped
@@ -61,7 +62,7 @@ def test_a_streamed_run_is_the_run_in_memory(model, mapped, path, monkeypatch):
 
 
 def test_memory_does_not_grow_with_the_snapshots(path, monkeypatch):
-    monkeypatch.setattr(_files.reader, "_MAPPED_FROM", 0)
+    monkeypatch.setattr(_results.reader, "_MAPPED_FROM", 0)
     model = serre.LinearSerre(uneven(0, 500, 500, 3), depth=0.7, boundary="periodic")
 
     def peak(count):
@@ -174,7 +175,7 @@ def test_a_file_being_written_can_be_read_but_not_written(path):
 @pytest.mark.parametrize("model", [flume, draining])
 def test_ctrl_c_in_any_write_keeps_a_true_file(model, path, monkeypatch):
     options = {"times": [0, 1, 5, 6], **GAUGES}
-    whole, put = model().solve(hump, **options), _files.disk.put
+    whole, put = model().solve(hump, **options), _results.disk.put
 
     def interrupted(*arguments):
         nonlocal left
@@ -183,7 +184,7 @@ def test_ctrl_c_in_any_write_keeps_a_true_file(model, path, monkeypatch):
         if left == 0:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(_files.disk, "put", interrupted)
+    monkeypatch.setattr(_results.disk, "put", interrupted)
     for writes in range(1, 100):
         left = writes
         try:
@@ -201,13 +202,13 @@ def test_ctrl_c_in_any_write_keeps_a_true_file(model, path, monkeypatch):
 
 
 def test_a_full_disk_keeps_the_snapshots_before_it(path, monkeypatch):
-    def put(file, offset, data, put=_files.disk.put):
+    def put(file, offset, data, put=_results.disk.put):
         if offset + len(data) > 8000:
             put(file, offset, data[: 8000 - offset])
             raise OSError(28, "No space left on device")
         put(file, offset, data)
 
-    monkeypatch.setattr(_files.disk, "put", put)
+    monkeypatch.setattr(_results.disk, "put", put)
     with pytest.raises(OSError, match="No space"):
         flume().solve(hump, times=np.arange(20), output=path)
     run = serre.load(path)
@@ -316,10 +317,10 @@ import sys, time
 def slow(x, t):
     time.sleep(0.002)
     return 0, 0
-serre._progress._DELAY = 0.05
+serre._base._progress._DELAY = 0.05
 runs.flume(source=slow).solve(times=7, method="rk4", dt=0.2)
 runs.flume(source=slow).solve(times=8, method="rk4", dt=0.2, progress=False)
-serre._progress._DELAY = 60
+serre._base._progress._DELAY = 60
 runs.flume().solve(times=9)
 """
 

@@ -13,7 +13,8 @@ import pytest
 from support import FUZZ_ROUNDS
 
 import serre
-from serre import _progress, analysis, theory, waves
+from serre import analysis, theory, waves
+from serre._base import _progress
 
 NUMBERS = [0, -0.0, 1, -1, 2, 0.3, -0.3, 7.5, 40, 1e-300, 1e-12, 1e-7, 1e5, -1e5, 1e12, 1e300]
 ODD = [

@@ -5,7 +5,7 @@ import pytest
 from support import G, uneven
 
 from serre import Dirichlet, LinearSerre, Mesh, Open, Serre, Sponge, Wall
-from serre._ends.incoming import jonswap
+from serre._models._ends.incoming import jonswap
 from serre.waves import Jonswap, Record, Regular, Soliton
 
 

@@ -73,7 +73,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("chunk", [2, 1000])
 def test_each_form_reads_like_the_clean_file(read, monkeypatch, form, chunk):
-    monkeypatch.setattr("serre._tables.body.CHUNK_CELLS", chunk)
+    monkeypatch.setattr("serre._inputs._tables.body.CHUNK_CELLS", chunk)
     table = read(FORMS[form])
     assert np.asarray(table).tolist() == VALUES
     assert table.names == ("x", "z")
@@ -343,7 +343,7 @@ def fuzz_one_row(path, rng):
 @pytest.mark.parametrize("fuzz", [fuzz_bytes, fuzz_one_row])
 def test_fuzz(tmp_path, monkeypatch, fuzz):
     # Small chunks send the later rows of small files down the path that long files take.
-    monkeypatch.setattr("serre._tables.body.CHUNK_CELLS", 4)
+    monkeypatch.setattr("serre._inputs._tables.body.CHUNK_CELLS", 4)
     rng = random.Random(0)
     refused = {fuzz(tmp_path / "fuzz.txt", rng) is None for _ in range(FUZZ_ROUNDS)}
     assert refused == {True, False}

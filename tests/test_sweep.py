@@ -13,7 +13,7 @@ from runs import WALLS, beach, channel, child, finish, hump
 from support import uneven
 
 import serre
-from serre import _progress
+from serre._base import _progress
 
 
 def run_of(height):
@@ -161,7 +161,7 @@ def test_ctrl_c_keeps_the_finished_cases_and_stops_the_others():
         """
 import signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
-serre._progress.cores = lambda: 1
+serre._base._progress.cores = lambda: 1
 def case(end):
     if end > 2:
         print("running", flush=True)

@@ -7,17 +7,19 @@ Examples
 >>> run = model.solve(eta=lambda x: 0.2 * np.exp(-25 * x**2), times=[0, 1, 6])
 """
 
-from . import _core, analysis, convergence, exact, plots, theory, waves
-from ._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
-from ._files import load
-from ._linear import LinearSerre
-from ._mesh import Mesh
-from ._nonlinear import Breaking, Serre
+from . import _core, _moved, analysis, convergence, exact, plots, theory, waves
+from ._geometry._mesh import Mesh
+from ._inputs._tables import Table, read_table
+from ._models._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
+from ._models._linear import LinearSerre
+from ._models._nonlinear import Breaking, Serre
+from ._results import load
+from ._running._sweep import sweep
 from ._solution import Gauges, Solution, SolverError
-from ._sweep import sweep
-from ._tables import Table, read_table
 
 __version__: str = _core.VERSION
+
+_moved.register()
 
 __all__ = [
     "Breaking",

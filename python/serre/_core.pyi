@@ -4,7 +4,7 @@ from typing import Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
+from ._base._checks import Array
 from ._settings import Frames, Request, Settings
 
 __all__ = [

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
+from ._base._checks import Array
 
 #: A wave at an end: η, u, u_x, u_t, the head gη + pressure, η_x and η_t.
 Row: TypeAlias = Sequence[float]

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import Array
-from ._mesh import Mesh
+from ._base._checks import Array
+from ._geometry._mesh import Mesh
 
 if TYPE_CHECKING:
     import xarray
@@ -50,9 +50,9 @@ class Gauges:
         >>> serre.read_table("gauges.csv").names
         ('t (s)', 'eta at 2.5 (m)', 'u at 2.5 (m/s)')
         """
-        from . import _files
+        from . import _results
 
-        _files.write_gauges(self, path)
+        _results.write_gauges(self, path)
 
     def __repr__(self) -> str:
         if self.x.size == 0:
@@ -179,9 +179,9 @@ class Solution:
         >>> model.solve(times=[0, 1]).to_xarray(x=50).eta.dims
         ('time', 'x')
         """
-        from . import _files
+        from . import _results
 
-        return _files.to_xarray(self, x)
+        return _results.to_xarray(self, x)
 
     def save(self, path: str | os.PathLike[str], x: ArrayLike | int | None = None) -> None:
         """Writes a NetCDF file, atomically, that `serre.load` and xarray open.
@@ -195,9 +195,9 @@ class Solution:
         >>> serre.load("run.nc").t
         array([0., 1.])
         """
-        from . import _files
+        from . import _results
 
-        _files.save(self, path, x)
+        _results.save(self, path, x)
 
     def __repr__(self) -> str:
         last = self.eta[-1][self._wet(self.eta[-1], self._shallow[-1], self._film)]

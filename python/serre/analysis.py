@@ -12,12 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _core, _dispersion, _fields, _request
-from ._checks import Array
-from ._fields import Field
-from ._linear import LinearSerre
-from ._model import Model
-from ._nonlinear import Serre
+from . import _core
+from ._base import _checks, _dispersion
+from ._base._checks import Array
+from ._geometry import _fields
+from ._geometry._fields import Field
+from ._models._linear import LinearSerre
+from ._models._model import Model
+from ._models._nonlinear import Serre
+from ._running import _request
 
 __all__ = ["Dispersion", "amplification", "dispersion", "spectrum", "stable_step"]
 

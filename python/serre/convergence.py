@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import _checks, _core, _fields
-from ._boundaries import ExactWave
-from ._checks import Array
+from . import _core
+from ._base import _checks
+from ._base._checks import Array
+from ._draw import _axes, _curves
+from ._geometry import _fields
+from ._models._boundaries import ExactWave
 from ._solution import Solution
-from .plots import _axes, _curves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

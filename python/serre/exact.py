@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _dispersion, _memory
-from ._checks import Array
-from ._linear import LinearSerre
+from ._base import _checks, _dispersion, _memory
+from ._base._checks import Array
+from ._models._linear import LinearSerre
 
 __all__ = ["Fourier"]
 

@@ -11,8 +11,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
+from ._base import _checks
+from ._base._checks import Array
 
 __all__ = ["conditions", "dirichlet_coefficient", "eigenvalues", "variables"]
 

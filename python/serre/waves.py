@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _series
-from ._checks import Array
+from ._base import _checks
+from ._base._checks import Array
+from ._inputs import _series
 
 __all__ = ["Jonswap", "Record", "Regular", "Soliton", "Travelling"]
 

@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _progress, convergence
-from .._boundaries import Dirichlet, ExactWave
-from .._checks import Array
-from .._linear import LinearSerre
-from .._mesh import Mesh
-from .._model import Boundary
+from .. import convergence
+from .._base import _progress
+from .._base._checks import Array
+from .._geometry._mesh import Mesh
+from .._models._boundaries import Dirichlet, ExactWave
+from .._models._linear import LinearSerre
+from .._models._model import Boundary
 from .._solution import Solution
 from ..exact import Fourier
 from ..waves import Travelling

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..plots import _axes, profiles
+from .._draw import _axes
+from ..plots import profiles
 from .experiments import ALPHAS, CURRENTS, DEPTH, GRAVITY, PROBLEMS, Results
 
 _PROBLEMS = {"periodic": "Periodic problem", "ibvp": "Initial boundary value problem"}

@@ -4,10 +4,10 @@ The functions draw on the matplotlib axes they are given, or on a new figure, an
 Matplotlib is imported only when something is drawn.
 """
 
-from ._animation import Animation, animate
-from ._histories import conserved, gauges
+from .._draw._animation import Animation, animate
+from .._draw._histories import conserved, gauges
+from .._draw._snapshots import profiles, spacetime, surface
 from ._scheme import dispersion, spectrum
-from ._snapshots import profiles, spacetime, surface
 
 __all__ = [
     "Animation",

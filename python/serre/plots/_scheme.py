@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _checks, _request, analysis
-from .._linear import LinearSerre
-from .._nonlinear import Serre
-from . import _axes
+from .. import analysis
+from .._base import _checks
+from .._draw import _axes
+from .._models._linear import LinearSerre
+from .._models._nonlinear import Serre
+from .._running import _request
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,0 +1,1 @@
+"""What every layer uses: checks, paths, memory, progress and the dispersion relation."""

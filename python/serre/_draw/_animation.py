@@ -1,0 +1,168 @@
+"""A run as a GIF."""
+
+from __future__ import annotations
+
+import base64
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import _checks
+from .._solution import Solution
+from . import _axes, _curves, _snapshots
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_Limits = tuple[float, float]
+
+
+class Animation:
+    """What `animate` returns. It plays when it is the last value of a Jupyter cell.
+
+    Attributes
+    ----------
+    gif
+        The bytes of the GIF file.
+
+    Examples
+    --------
+    >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
+    >>> serre.plots.animate(model.solve(eta=np.sin, times=[0, 1])).gif[:3]
+    b'GIF'
+    """
+
+    gif: bytes
+
+    def __init__(self, gif: bytes) -> None:
+        self.gif = gif
+
+    def _repr_html_(self) -> str:
+        data = base64.b64encode(self.gif).decode()
+        return f'<img alt="Animation of the run" src="data:image/gif;base64,{data}">'
+
+    def __repr__(self) -> str:
+        return f"Animation(a GIF of {len(self.gif) / 1000:,.0f} kB)"
+
+
+def animate(
+    run: Solution,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    field: str | None = None,
+    xlim: ArrayLike | None = None,
+    ylim: ArrayLike | None = None,
+    frames: int = 100,
+    fps: float = 12.5,
+    dpi: int = 80,
+) -> Animation:
+    """Animates the snapshots as a GIF, which shows in Jupyter and is written to `path` if given.
+
+    Parameters
+    ----------
+    field
+        "eta", "u", or "surface" for the water over the bed. By default "surface", or "eta" if
+        the bed is flat.
+    xlim, ylim
+        The axes' limits, in m or m/s. By default the whole run fits, or all that lies in `xlim`.
+    frames
+        The most snapshots to use, evenly picked.
+    fps, dpi
+        Frames per second, up to 50, and pixels per inch of the 8 by 3.5 inch picture.
+
+    Examples
+    --------
+    >>> model = serre.LinearSerre(serre.Mesh.uniform(-9, 9, 9, 6), depth=1, boundary="periodic")
+    >>> run = model.solve(eta=lambda x: 0.1 * np.exp(-(x**2)), times=np.linspace(0, 1, 5))
+    >>> movie = serre.plots.animate(run, "hump.gif")
+    """
+    _curves.require_history(run, "animate")
+    if field is None:
+        field = "surface" if np.ptp(run.bed) else "eta"
+    _checks.choice("field", field, (*_axes.FIELDS, "surface"))
+    rows = _curves.spread(run, _checks.whole("frames", frames, 2))
+    rate, dpi = _checks.positive("fps", fps, 0.1), _checks.whole("dpi", dpi, 20, 400)
+    if rate > 50:
+        raise ValueError(f"fps must be at most 50, the most that a GIF plays at, not {rate:g}")
+    target = None if path is None else _target(path)
+    across = (run.x[0], run.x[-1]) if xlim is None else _limits("xlim", xlim)
+    if max(across) <= run.x[0] or min(across) >= run.x[-1]:
+        raise ValueError(
+            f"xlim is {_checks.show(xlim)}, outside the mesh; "
+            f"let it overlap [{run.x[0]:g}, {run.x[-1]:g}]"
+        )
+    up = _extent(run, field, rows, across) if ylim is None else _limits("ylim", ylim)
+
+    pictures, buffer = _pictures(run, field, rows, across, up, dpi), io.BytesIO()
+    next(pictures).save(
+        buffer, "GIF", save_all=True, append_images=pictures, duration=1000 / rate, loop=0
+    )
+    if target is not None:
+        target.write_bytes(buffer.getvalue())
+    return Animation(buffer.getvalue())
+
+
+def _target(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file's path, or None, not {_checks.show(path)}")
+    target = Path(path).expanduser()
+    if target.suffix.lower() != ".gif":
+        raise ValueError(f"path is {str(path)!r}, but animate writes a GIF; end it in .gif")
+    if target.is_dir():
+        raise ValueError(f"path is {str(path)!r}, which is a folder; name a file")
+    if not target.parent.is_dir():
+        raise ValueError(f"the folder {str(target.parent)!r} of path does not exist; make it first")
+    return target
+
+
+def _limits(name: str, given: ArrayLike) -> _Limits:
+    pair = _checks.vector(name, given)
+    if pair.size != 2 or pair[0] == pair[1]:
+        raise ValueError(f"{name} must be two different numbers, not {_checks.show(given)}")
+    return float(pair[0]), float(pair[1])
+
+
+def _extent(run: Solution, field: str, rows: list[int], xlim: _Limits) -> _Limits:
+    """Limits that hold every frame within `xlim`."""
+    left, right = np.clip(sorted(xlim), run.x[0], run.x[-1])
+    name, ends = "u" if field == "u" else "eta", []
+    for row in rows:
+        x = _curves.places(run.mesh, getattr(run, name)[row]).clip(left, right)
+        values = _curves.water(run, name, row, x)
+        if field == "surface":
+            values = np.append(values, _curves.bed(run, x))
+        ends += [np.fmin.reduce(values), np.fmax.reduce(values)]
+    low, high = np.nan_to_num([np.fmin.reduce(ends), np.fmax.reduce(ends)]).tolist()
+    margin = 0.08 * (high - low) or 1.0
+    return low - margin, high + margin
+
+
+def _pictures(
+    run: Solution, field: str, rows: list[int], xlim: _Limits, ylim: _Limits, dpi: int
+) -> Iterator[Image]:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    figure = Figure(figsize=(8, 3.5), dpi=dpi, layout="constrained")
+    canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
+    for row in rows:
+        for artist in [*ax.lines, *ax.collections]:
+            artist.remove()
+        if field == "surface":
+            _snapshots.draw_surface(ax, run, row)
+        else:
+            ax.plot(*_curves.curve(run, field, row), color="C0")
+            ax.set(xlabel=_axes.X, ylabel=_axes.FIELDS[field])
+        ax.set(xlim=xlim, ylim=ylim)
+        ax.set_title(f"t = {run.t[row]:.5g} s", loc="left", y=1)
+        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+        # The first frame settles the layout, so that the axes stand still.
+        figure.set_layout_engine("none")
+        picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
+        yield picture.quantize(256, Image.Quantize.FASTOCTREE)

@@ -1,0 +1,105 @@
+"""Choosing a run's snapshots, and sampling them as curves of bounded size."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import _checks
+from .._base._checks import Array
+from .._geometry._mesh import Mesh
+from .._solution import Solution
+
+MOST_POINTS = 20_000
+#: Straight pieces between two nodes, on meshes small enough for that many.
+_PIECES = 6
+
+
+def require_run(run: object) -> None:
+    if not isinstance(run, Solution):
+        raise TypeError(
+            f"run must be a Solution, from solve or serre.load, not {_checks.show(run)}"
+        )
+
+
+def require_history(run: Solution, what: str) -> None:
+    require_run(run)
+    if run.t.size < 2:
+        raise ValueError(
+            f"{what} needs several snapshots, and this run has only t = {run.t[0]:g} s; "
+            "solve with a list of times, such as times=np.linspace(0, end, 100)"
+        )
+
+
+def spread(run: Solution, most: int) -> list[int]:
+    """At most that many snapshots, evenly picked from the first to the last."""
+    return [round(row) for row in np.linspace(0, run.t.size - 1, min(most, run.t.size))]
+
+
+def row_at(run: Solution, name: str, t: float) -> int:
+    row = int(np.abs(run.t - t).argmin())
+    if abs(run.t[row] - t) > 1e-5 * np.ptp(run.t) + 1e-9 * abs(t):
+        raise ValueError(
+            f"{name} asks for {t:g} s, where the run has no snapshot; the nearest is at "
+            f"{run.t[row]:.10g} s. Take that, or add the time to those of solve"
+        )
+    return row
+
+
+def places(mesh: Mesh, values: Array) -> Array:
+    """Where to sample `values` so that curves are smooth, and jumps and peaks show."""
+    nodes = distinct_nodes(mesh)
+    pieces = min(_PIECES, MOST_POINTS // nodes.size)
+    if pieces:
+        ends = nodes.reshape(mesh.elements, -1)
+        between = np.linspace(ends[:, :-1], ends[:, 1:], pieces, endpoint=False, axis=-1)
+        return np.column_stack([between.reshape(mesh.elements, -1), ends[:, -1]]).ravel()
+    # Far more nodes than pixels: keep the lowest and the highest of each stretch.
+    width = -(-nodes.size // (MOST_POINTS // 4))
+    stretches = np.pad(values, (0, -nodes.size % width), mode="edge").reshape(-1, width)
+    starts = np.arange(0, nodes.size, width)
+    kept = [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1), [0, -1]]
+    return np.unique(nodes[np.concatenate(kept)])
+
+
+def water(run: Solution, field: str, row: int, x: Array) -> Array:
+    """A field of one snapshot at `x`, with NaN on dry land."""
+    one = slice(row, row + 1)
+    snapshot = dataclasses.replace(
+        run, t=run.t[one], eta=run.eta[one], u=run.u[one], _shallow=run._shallow[one]
+    )
+    eta, u = (values.ravel() for values in snapshot.sample(x))
+    wet = snapshot.wet[0]
+    if wet.all():
+        return u if field == "u" else eta
+    # Past the last wet node the water goes on level, until it meets the bed.
+    nodes = distinct_nodes(run.mesh)
+    share = np.interp(x, nodes, wet)
+    shore = (share > 0) & (share < 1)
+    level, speed = (
+        np.interp(x[shore], nodes, wet * values[0]) / share[shore]
+        for values in (snapshot.eta, snapshot.u)
+    )
+    eta[shore], u[shore] = np.minimum(eta[shore], level), speed
+    dry = (share == 0) | (shore & (eta <= bed(run, x)))
+    return np.where(dry, np.nan, u if field == "u" else eta)
+
+
+def curve(run: Solution, field: str, row: int) -> tuple[Array, Array]:
+    x = places(run.mesh, getattr(run, field)[row])
+    return x, water(run, field, row, x)
+
+
+def bed(run: Solution, x: Array) -> Array:
+    """The bed's level at `x`, joined as the surface is so that the two meet at the shore."""
+    straight: NDArray[np.bool_] = np.asarray(run._shallow[-1], bool)
+    return run.mesh._sample(np.asarray(run.bed), x, straight)
+
+
+def distinct_nodes(mesh: Mesh) -> Array:
+    """The nodes, with each element's last one moved just inside it."""
+    nodes, last = mesh.x.copy(), slice(mesh.degree, -1, mesh.degree + 1)
+    nodes[last] = np.nextafter(nodes[last], -np.inf)
+    return nodes

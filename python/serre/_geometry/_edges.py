@@ -1,0 +1,86 @@
+"""Choosing element edges for a bed table."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+
+import numpy as np
+
+from .._base import _checks, _dispersion, _memory
+from .._base._checks import Array
+from .._inputs import _series
+
+
+def interval(left: object, right: object) -> tuple[float, float]:
+    ends = _checks.number("left", left), _checks.number("right", right)
+    if ends[0] >= ends[1]:
+        raise ValueError(f"left = {ends[0]:g} must be less than right = {ends[1]:g}")
+    return ends
+
+
+def for_bed(
+    bed: object,
+    period: float | None,
+    size: float | None,
+    smallest: float | None,
+    left: float | None,
+    right: float | None,
+    gravity: float,
+) -> Array:
+    table = None if callable(bed) else _series.columns("bed", bed)
+    if table is None:
+        raise TypeError(f"bed must be a table of x and level here, not {_checks.show(bed)}")
+    x, level = _series.ordered("bed", table, bed)
+    left, right = interval(x[0] if left is None else left, x[-1] if right is None else right)
+    _series.require_cover("bed", x, left, right)
+    deepest = -min(
+        level[(x >= left) & (x <= right)].min(initial=0), *np.interp([left, right], x, level)
+    )
+    if deepest <= 0:
+        raise ValueError(_series.SIGN.format(level.min()))
+
+    size = _checks.positive("size", (2.0 if period is None else 0.25) if size is None else size)
+    depths = deepest * np.linspace(0.01, 1, 200) ** 2
+    lengths = size * depths
+    if period is not None:
+        omega, gravity = (
+            2 * math.pi / _checks.positive("period", period),
+            _checks.positive("gravity", gravity),
+        )
+        lengths = size * _dispersion.wavelength(omega, depths, gravity)
+    least = lengths[-1] / 4 if smallest is None else _checks.positive("smallest", smallest)
+    lengths = np.maximum(lengths, least)
+
+    def length(at: Array) -> Array:
+        return np.asarray(np.interp(-np.interp(at, x, level), depths, lengths))
+
+    edges = [np.array([left])]
+    total = 0
+    for start, end in itertools.pairwise(_corners(x, level, left, right, length(x))):
+        at = np.linspace(start, end, 257 + 2 * int(np.diff(np.searchsorted(x, [start, end]))[0]))
+        counts = np.concatenate([[0], np.cumsum(np.diff(at) / length((at[1:] + at[:-1]) / 2))])
+        count = max(1, math.ceil(counts[-1] - 1e-9))
+        total += count
+        _memory.require(
+            2 * total * _memory.BYTES_PER_NODE, f"a mesh of over {total:,} elements", "raise size"
+        )
+        edges.append(np.interp(np.linspace(0, counts[-1], count + 1)[1:], counts, at))
+    return np.concatenate(edges)
+
+
+def _corners(x: Array, level: Array, left: float, right: float, length: Array) -> list[float]:
+    """The ends, every step, and the sharpest corners that leave no sliver of an element."""
+    gaps, rises = np.diff(x), np.diff(level)
+    steps = x[1:][(gaps == 0) & (rises != 0)]
+    kept = sorted({left, right, *steps[(steps > left) & (steps < right)].tolist()})
+    rows = np.flatnonzero(gaps > 0)
+    bends = np.abs(np.diff(rises[rows] / gaps[rows]))
+    for k in np.argsort(-bends, kind="stable"):
+        row = rows[k + 1]
+        if bends[k] > 1e-9 and left < x[row] < right:
+            place = bisect.bisect(kept, x[row])
+            if min(x[row] - kept[place - 1], kept[place] - x[row]) >= 0.25 * length[row]:
+                kept.insert(place, float(x[row]))
+    return kept

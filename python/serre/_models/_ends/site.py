@@ -1,0 +1,45 @@
+"""Where a boundary stands."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from ... import _settings
+
+#: The first and the last time of a run. Users' functions are not called outside them.
+Span: TypeAlias = tuple[float, float]
+#: Makes an end's record for one run.
+Builder: TypeAlias = Callable[[Span], _settings.End]
+
+
+@dataclass(frozen=True)
+class Site:
+    """One end of a model. `current` is that of the linear model, and None for the nonlinear."""
+
+    x: float
+    normal: int
+    depth: float
+    gravity: float
+    current: float | None
+    beta: float = 0.0
+    dispersion: bool = True
+
+    @property
+    def name(self) -> str:
+        return "the left end" if self.normal < 0 else "the right end"
+
+    @property
+    def time_scale(self) -> float:
+        return math.sqrt(max(self.depth, 1e-3) / self.gravity)
+
+    def require_match(self, wave: object, **values: float) -> None:
+        """Refuses a wave that was made for other water than this."""
+        for name, value in values.items():
+            if not math.isclose(getattr(wave, name), value, rel_tol=1e-6, abs_tol=1e-12):
+                raise ValueError(
+                    f"the {type(wave).__name__} has {name} = {getattr(wave, name):g}, which does "
+                    f"not fit {self.name}; make it with {name}={value:.10g}"
+                )

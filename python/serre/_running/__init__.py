@@ -1,0 +1,1 @@
+"""Checking, driving and watching one run; sweeps over many."""
