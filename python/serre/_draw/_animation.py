@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import _checks
+from .._base import _checks, _paths
 from .._solution import Solution
 from . import _axes, _curves, _snapshots
 
@@ -103,21 +103,20 @@ def animate(
         buffer, "GIF", save_all=True, append_images=pictures, duration=1000 / rate, loop=0
     )
     if target is not None:
-        target.write_bytes(buffer.getvalue())
+        with _paths.replacing(target) as temporary:
+            temporary.write_bytes(buffer.getvalue())
     return Animation(buffer.getvalue())
 
 
 def _target(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file's path, or None, not {_checks.show(path)}")
-    target = Path(path).expanduser()
+    target = _paths.resolve(path)
     if target.suffix.lower() != ".gif":
         raise ValueError(f"path is {str(path)!r}, but animate writes a GIF; end it in .gif")
     if target.is_dir():
         raise ValueError(f"path is {str(path)!r}, which is a folder; name a file")
     if not target.parent.is_dir():
         raise ValueError(f"the folder {str(target.parent)!r} of path does not exist; make it first")
-    return target
+    return _paths.target(target)
 
 
 def _limits(name: str, given: ArrayLike) -> _Limits:

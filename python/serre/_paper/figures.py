@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from .._base import _paths
 from .._draw import _axes
 from ..plots import profiles
 from .experiments import ALPHAS, CURRENTS, DEPTH, GRAVITY, PROBLEMS, Results
@@ -81,5 +82,6 @@ def draw_all(results: Results, folder: Path) -> list[Path]:
     paths = []
     for number, (name, figure) in enumerate(_figures(results), start=1):
         paths.append(folder / f"figure{number}_{name}.png")
-        figure.savefig(paths[-1], dpi=120)
+        with _paths.replacing(paths[-1]) as temporary:
+            figure.savefig(temporary, dpi=120, format="png")
     return paths
