@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._base import _reference
 from ._base._checks import Array
 from ._geometry._mesh import Mesh
 
@@ -134,9 +135,7 @@ class Solution:
 
     @property
     def _film(self) -> float:
-        """As in `Serre`, the first water sets the scale where the still level does not."""
-        still, water = -float(self.bed.min()), float((self.eta[0] - self.bed).max())
-        return _WET * min(water if still < 0.25 * water else still, _DEEPEST)
+        return _WET * min(_reference.of_run(self.settings, self.bed, self.eta[0]).depth, _DEEPEST)
 
     def sample(self, x: ArrayLike) -> tuple[Array, Array]:
         """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).

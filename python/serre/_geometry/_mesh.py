@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -54,9 +54,9 @@ class Mesh:
     edges: Array
     degree: int
     #: The nodes, in m.
-    x: Array
+    x: Array = field(init=False)
     #: The quadrature weights, in m: the diagonal of the mass matrix M.
-    weights: Array
+    weights: Array = field(init=False)
 
     def __init__(self, edges: ArrayLike, degree: int) -> None:
         points = _checks.increasing("edges", edges)

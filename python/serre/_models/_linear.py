@@ -11,8 +11,11 @@ import numpy as np
 from .. import _settings
 from .._base import _checks
 from .._base._checks import Array
+from .._base._reference import Reference
 from .._geometry._mesh import Mesh
-from . import _ends
+from .._running._request import Origin
+from .._solution import Solution
+from . import _ends, _handover
 from ._boundaries import Sponge
 from ._model import Boundary, Model
 
@@ -99,5 +102,13 @@ class LinearSerre(Model):
             )
         return 0.0
 
-    def _physics(self, eta: Array) -> _settings.Linear:
+    def _take_over(self, origin: Origin) -> tuple[Origin, None]:
+        if origin.earlier is not None:
+            _handover.require_wet(origin.earlier)
+        return origin, None
+
+    def _review(self, run: Solution, settings: _settings.Settings, origin: Origin) -> None:
+        pass
+
+    def _physics(self, eta: Array, reference: Reference | None) -> _settings.Linear:
         return _settings.Linear(self.depth, self.current, self.dissipation, self.penalty == "paper")

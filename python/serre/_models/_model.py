@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core, _settings
-from .._base import _checks
+from .._base import _checks, _reference
 from .._base._checks import Array
+from .._base._reference import Reference
 from .._geometry import _fields
 from .._geometry._fields import Field
 from .._geometry._mesh import Mesh
@@ -29,6 +30,7 @@ Boundary: TypeAlias = Literal["periodic"] | Sequence[End]
 _ALWAYS = (-math.inf, math.inf)
 
 
+@dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
 class Model(abc.ABC):
     mesh: Mesh
     boundary: Literal["periodic"] | tuple[End, End]
@@ -39,7 +41,6 @@ class Model(abc.ABC):
     _lanes: ClassVar[int] = 8
     #: The settings that a `Solution` records, besides the mesh and the bed.
     _described: ClassVar[tuple[str, ...]]
-    _builders: list[_ends.Builder] | None = None
 
     def _assign_shared(
         self, mesh: Mesh, boundary: Boundary, gravity: float, sponges: Iterable[Sponge]
@@ -100,10 +101,20 @@ class Model(abc.ABC):
         """The u that a sponge damps towards."""
 
     @abc.abstractmethod
-    def _physics(self, eta: Array) -> _settings.Linear | _settings.Nonlinear: ...
+    def _physics(
+        self, eta: Array, reference: Reference | None
+    ) -> _settings.Linear | _settings.Nonlinear: ...
+
+    @abc.abstractmethod
+    def _take_over(self, origin: _request.Origin) -> tuple[_request.Origin, Reference | None]:
+        """The state that this model starts from, and the scales that its run keeps."""
+
+    @abc.abstractmethod
+    def _review(self, run: Solution, settings: _settings.Settings, origin: _request.Origin) -> None:
+        """Warns of what only the finished run can show."""
 
     def _ends(self, span: tuple[float, float]) -> list[_settings.End]:
-        builders = self._builders
+        builders: list[_ends.Builder] | None = vars(self).get("_builders")
         if builders is None:
             pairs = (
                 ()
@@ -136,14 +147,16 @@ class Model(abc.ABC):
             pull += inside * full * share**2 * self._sponge_current(sponge)
         return strength, pull / np.where(strength > 0, strength, 1)
 
-    def _settings(self, eta: Array, span: tuple[float, float] = _ALWAYS) -> _settings.Settings:
+    def _settings(
+        self, eta: Array, span: tuple[float, float] = _ALWAYS, reference: Reference | None = None
+    ) -> _settings.Settings:
         mesh = self.mesh
         return _settings.Settings(
             mesh.edges,
             mesh.degree,
             self._lanes,
             self.gravity,
-            self._physics(eta),
+            self._physics(eta, reference),
             self._ends(span),
             self._sponge(),
         )
@@ -251,6 +264,7 @@ class Model(abc.ABC):
             return origin.earlier
         if origin.earlier is None:
             self._warn_of_a_tide(origin.eta)
+        origin, reference = self._take_over(origin)
         request = _request.request(
             self.mesh,
             origin,
@@ -268,7 +282,7 @@ class Model(abc.ABC):
         if self.boundary != "periodic":
             for end, name in zip(self.boundary, ("the left end", "the right end"), strict=True):
                 _ends.check_record_covers(end, name, span)
-        settings = self._settings(request.eta, span if span[1] > span[0] else _ALWAYS)
+        settings = self._settings(request.eta, span if span[1] > span[0] else _ALWAYS, reference)
         described = {name: _describe(getattr(self, name)) for name in self._described}
         described = {
             "model": type(self).__name__,
@@ -278,10 +292,18 @@ class Model(abc.ABC):
             "tolerance": request.tolerance,
             "relaxation": request.relaxation,
         }
+        # A file that has recorded none gives the same again, and its settings have not changed.
+        unrecorded = (
+            origin.extends and origin.earlier and _reference.KEY not in origin.earlier.settings
+        )
+        if reference is not None and not unrecorded:
+            described[_reference.KEY] = reference._asdict()
         show = None if progress is None else _checks.flag("progress", progress)
-        return _run.Job(
+        run = _run.Job(
             self.mesh, -self._still_depth(), described, settings, request, origin
         ).execute(output, show)
+        self._review(run, settings, origin)
+        return run
 
     def _warn_of_a_tide(self, eta: Array) -> None:
         ends = zip(self.boundary, (0, -1), strict=False)

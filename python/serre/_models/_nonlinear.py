@@ -10,13 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _settings
-from .._base import _checks
+from .._base import _checks, _reference
 from .._base._checks import Array
+from .._base._reference import Reference
 from .._geometry import _fields
 from .._geometry._fields import Field
 from .._geometry._mesh import Mesh
 from .._inputs import _series
-from . import _ends
+from .._running._request import Origin
+from .._solution import Solution
+from . import _ends, _handover, _lost_dispersion
 from ._boundaries import Open, Sponge
 from ._model import Boundary, Model
 
@@ -173,12 +176,15 @@ class Serre(Model):
     def _sponge_current(self, sponge: Sponge) -> float:
         return sponge.current or 0.0
 
-    def _physics(self, eta: Array) -> _settings.Nonlinear:
+    def _take_over(self, origin: Origin) -> tuple[Origin, Reference]:
+        return _handover.to_nonlinear(origin, self.bed, self.dispersion)
+
+    def _review(self, run: Solution, settings: _settings.Settings, origin: Origin) -> None:
+        _lost_dispersion.warn(run, settings, origin.time, origin.eta)
+
+    def _physics(self, eta: Array, reference: Reference | None) -> _settings.Nonlinear:
         water = eta - self.bed
-        level, depth = 0.0, -float(self.bed.min())
-        if depth < 0.25 * water.max():
-            # Levels are measured from the floor, as in a dam break, not from the still water.
-            level, depth = float(np.median(eta[water > 1e-3 * water.max()])), float(water.max())
+        level, depth = reference or _reference.derived(self.bed, eta)
         if depth < _checks.SMALLEST:
             raise ValueError(_series.SIGN.format(self.bed.min()))
         for end, node in zip(self.boundary, (0, -1), strict=False):

@@ -7,6 +7,7 @@ import os
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core, _results, _settings
 from .._base import _checks, _memory, _progress
@@ -29,6 +30,8 @@ class Origin(NamedTuple):
     u: Array
     earlier: Solution | None = None
     extends: bool = False
+    #: By element, whether it goes on with finite volumes; empty to decide afresh.
+    shallow: NDArray[np.bool_] = np.zeros(0, bool)
 
 
 def origin(mesh: Mesh, eta: object, u: object, start: object, output: object) -> Origin:
@@ -56,7 +59,11 @@ def origin(mesh: Mesh, eta: object, u: object, start: object, output: object) ->
         )
     fields = _fields.values("eta", earlier.eta[-1], mesh), _fields.values("u", earlier.u[-1], mesh)
     return Origin(
-        last if time is None else time, *fields, extended or earlier, extended is not None
+        last if time is None else time,
+        *fields,
+        extended or earlier,
+        extended is not None,
+        np.array(earlier._shallow[-1], bool),
     )
 
 
@@ -123,14 +130,11 @@ def request(
         f"a run with {kept:,} snapshot(s) of {nodes:,} nodes",
         'ask for fewer times, write them to disk with output="run.nc", or use fewer elements',
     )
-    shallow = (
-        np.zeros(0, bool) if origin.earlier is None else np.array(origin.earlier._shallow[-1], bool)
-    )
     return _settings.Request(
         origin.time,
         origin.eta,
         origin.u,
-        shallow,
+        origin.shallow,
         snapshots,
         places,
         gauge_times,

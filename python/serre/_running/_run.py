@@ -153,6 +153,11 @@ def _rows(frames: _settings.Frames, rows: slice) -> _settings.Frames:
     return _settings.Frames._make(part[rows] for part in frames)
 
 
+def same_bed(earlier: Solution, bed: Array) -> bool:
+    # A bed given as a function may round differently on another machine.
+    return bool(np.abs(earlier.bed - bed).max() <= 1e-12 * np.abs(bed).max())
+
+
 def require_same_problem(earlier: Solution, model: str, bed: Array) -> None:
     """A file has one bed, and one meaning for u."""
     remedy = "extend it with the model that wrote it, or give another output"
@@ -160,9 +165,8 @@ def require_same_problem(earlier: Solution, model: str, bed: Array) -> None:
         raise ValueError(
             f"the file holds a run of {earlier.settings['model']}, not of {model}; {remedy}"
         )
-    gap = np.abs(earlier.bed - bed)
-    # A bed given as a function may round differently on another machine.
-    if gap.max() > 1e-12 * np.abs(bed).max():
+    if not same_bed(earlier, bed):
+        gap = np.abs(earlier.bed - bed)
         raise ValueError(
             f"the file's bed differs from this model's by {gap.max():.3g} m at "
             f"x = {earlier.x[gap.argmax()]:g}; {remedy}"
