@@ -9,6 +9,8 @@ Examples
 
 from . import _core, _moved, analysis, convergence, exact, plots, theory, waves
 from ._geometry._mesh import Mesh
+from ._geometry._mesh2d import Mesh2D
+from ._inputs._rasters.raster import Raster
 from ._inputs._tables import Table, read_table
 from ._models._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
 from ._models._linear import LinearSerre
@@ -28,7 +30,9 @@ __all__ = [
     "Gauges",
     "LinearSerre",
     "Mesh",
+    "Mesh2D",
     "Open",
+    "Raster",
     "Serre",
     "Solution",
     "SolverError",

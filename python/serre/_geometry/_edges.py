@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -68,6 +69,18 @@ def for_bed(
         )
         edges.append(np.interp(np.linspace(0, counts[-1], count + 1)[1:], counts, at))
     return np.concatenate(edges)
+
+
+def stretches(
+    x: Array, level: Array, left: float, right: float
+) -> Iterator[tuple[float, float, Array, Array]]:
+    """The parts of a table between its steps: the ends of each within the mesh, and its rows."""
+    cuts = 1 + np.flatnonzero((np.diff(x) == 0) & (np.diff(level) != 0))
+    for places, levels in zip(np.split(x, cuts), np.split(level, cuts), strict=True):
+        start, end = max(places[0], left), min(places[-1], right)
+        if start < end:
+            places, rows = np.unique(places, return_index=True)
+            yield start, end, places, levels[rows]
 
 
 def _corners(x: Array, level: Array, left: float, right: float, length: Array) -> list[float]:

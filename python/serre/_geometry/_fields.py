@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 
 from .._base import _checks
 from .._base._checks import Array
-from .._inputs import _series
+from .._inputs import _averaging, _series
+from . import _edges
 from ._mesh import Mesh
 
 Field: TypeAlias = ArrayLike | Callable[[Array], ArrayLike]
 
 
-def on_nodes(name: str, field: object, mesh: Mesh) -> Array:
+def on_nodes(name: str, field: object, mesh: Mesh, *, average: bool = False) -> Array:
+    """With `average`, a table is averaged wherever its rows are closer than the nodes."""
     if callable(field):
         return _from_function(name, field, mesh)
     if isinstance(field, str | os.PathLike):
@@ -31,7 +33,16 @@ def on_nodes(name: str, field: object, mesh: Mesh) -> Array:
         return values(name, field, mesh)
     if np.array_equal(table[:, 0], mesh.x):
         return values(name, table[:, 1], mesh)
-    return _from_table(name, *_series.ordered(name, table, field), mesh)
+    x, level = _series.ordered(name, table, field)
+    result = _from_table(name, x, level, mesh)
+    if average:
+        side = mesh.x + mesh._inward
+        for start, end, *stretch in _edges.stretches(x, level, mesh.edges[0], mesh.edges[-1]):
+            own = (side >= start) & (side < end)
+            at = np.clip(mesh.x[own], start, end)
+            weights = _averaging.matrix(stretch[0], at, mesh._spacing[own], (start, end))
+            result[own] = weights @ stretch[1]
+    return result
 
 
 def values(name: str, given: object, mesh: Mesh) -> Array:
@@ -54,25 +65,17 @@ def values(name: str, given: object, mesh: Mesh) -> Array:
     return result
 
 
-def _inward(mesh: Mesh) -> Array:
-    """A tiny shift that moves each element's end nodes into it."""
-    shift = np.zeros((mesh.elements, mesh.degree + 1))
-    shift[:, 0] = 1e-10 * np.diff(mesh.edges) + 8 * np.spacing(np.abs(mesh.edges).max())
-    shift[:, -1] = -shift[:, 0]
-    return shift.ravel()
-
-
 def _from_function(name: str, function: Callable[[Array], object], mesh: Mesh) -> Array:
     """Where the function jumps on an edge, each element takes the value from its own side."""
     exact = values(name, function(mesh.x.copy()), mesh)
-    shift = _inward(mesh)
+    shift = mesh._inward
     inner = values(name, function(mesh.x + shift), mesh)
     return np.where((shift != 0) & (np.abs(inner - exact) > 1e-5 * np.ptp(exact)), inner, exact)
 
 
 def _from_table(name: str, x: Array, level: Array, mesh: Mesh) -> Array:
     _series.require_cover(name, x, mesh.edges[0], mesh.edges[-1])
-    shift = _inward(mesh)
+    shift = mesh._inward
     steps = x[1:][(np.diff(x) == 0) & (np.diff(level) != 0)]
     for step in steps[(steps > mesh.edges[0]) & (steps < mesh.edges[-1])]:
         if name == "bed" and np.abs(mesh.edges - step).min() > shift.max():

@@ -216,6 +216,41 @@ class Mesh:
             )
         return np.asarray(np.clip(points, left, right))
 
+    @property
+    def _centres(self) -> Array:
+        return (self.edges[:-1] + self.edges[1:]) / 2
+
+    @property
+    def _inward(self) -> Array:
+        """A tiny shift that moves each element's end nodes into it."""
+        shift = np.zeros((self.elements, self.degree + 1))
+        shift[:, 0] = 1e-10 * np.diff(self.edges) + 8 * np.spacing(np.abs(self.edges).max())
+        shift[:, -1] = -shift[:, 0]
+        return shift.ravel()
+
+    @property
+    def _spacing(self) -> Array:
+        """The mean distance between nodes, at each of them. It is continuous across edges."""
+        own = np.diff(self.edges) / self.degree
+        shared = np.minimum(np.append(own[0], own), np.append(own, own[-1]))
+        x = self.x.reshape(self.elements, -1)
+        left, right = shared[:-1, None] + (x - x[:, :1]), shared[1:, None] + (x[:, -1:] - x)
+        spacing = np.minimum(own[:, None], np.minimum(left, right))
+        spacing[:, 0], spacing[:, -1] = shared[:-1], shared[1:]
+        return np.asarray(spacing.ravel())
+
+    def _basis(self, points: Array, element: NDArray[np.intp]) -> tuple[Array, Array]:
+        """The weights (node, point) of an element's polynomial, and of lines between its nodes."""
+        nodes = self.element_nodes
+        at = 2 * (points - self.edges[element]) / np.diff(self.edges)[element] - 1
+        at = np.clip(at, -1, 1)
+        lines = np.stack([np.interp(at, nodes, unit) for unit in np.eye(nodes.size)])
+        gaps = at - nodes[:, None]
+        on_node = (np.abs(gaps) < 1e-14).any(axis=0)
+        barycentric = (-1.0) ** np.arange(nodes.size) * np.sqrt(self.element_weights)
+        curves = np.where(on_node, lines, barycentric[:, None] / np.where(on_node, 1, gaps))
+        return curves / curves.sum(axis=0), lines
+
     def _sample(self, values: Array, x: Array, straight: NDArray[np.bool_] | None = None) -> Array:
         """`straight` marks, like `values` but by element, where to join the nodes by lines."""
         points, nodes = x.ravel(), self.element_nodes
@@ -226,13 +261,7 @@ class Mesh:
             "ask for fewer",
         )
         element = np.searchsorted(self.edges[1:-1], points, side="right")
-        at = 2 * (points - self.edges[element]) / np.diff(self.edges)[element] - 1
-        lines = np.stack([np.interp(at, nodes, unit) for unit in np.eye(nodes.size)])
-        gaps = at - nodes[:, None]
-        on_node = (np.abs(gaps) < 1e-14).any(axis=0)
-        barycentric = (-1.0) ** np.arange(nodes.size) * np.sqrt(self.element_weights)
-        curves = np.where(on_node, lines, barycentric[:, None] / np.where(on_node, 1, gaps))
-        curves /= curves.sum(axis=0)
+        curves, lines = self._basis(points, element)
         result = np.zeros(values.shape[:-1] + points.shape)
         for i in range(nodes.size):
             weight = (
