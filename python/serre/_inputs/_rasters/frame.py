@@ -195,7 +195,7 @@ class Frame:
 
     def into(self, other: Frame) -> Mapping:
         """From our x and y to another frame's. An unknown system is taken to be the same one."""
-        if (self.plane is None and other.unit is None) or (
+        if None in (self.plane, other.plane) and None in (self.unit, other.unit):
             other.plane is None and self.unit is None
         ):
             raise ValueError(
