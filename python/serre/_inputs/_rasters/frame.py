@@ -196,8 +196,6 @@ class Frame:
     def into(self, other: Frame) -> Mapping:
         """From our x and y to another frame's. An unknown system is taken to be the same one."""
         if None in (self.plane, other.plane) and None in (self.unit, other.unit):
-            other.plane is None and self.unit is None
-        ):
             raise ValueError(
                 "one raster was projected and the other has no coordinate system; give it crs="
             )
