@@ -119,7 +119,7 @@ def test_missing_values_are_nan_and_keep_their_line(read, delimiter):
         ("1 000 -5\n2 000 -6\n", {"delimiter": " "}, [[1, 0, -5], [2, 0, -6]]),
         ("0:1\n2:3\n", {"delimiter": ":"}, [[0, 1], [2, 3]]),
         ("x,z,note\n0,1,ok\n2,3,\n", {"columns": ["z", 0]}, [[1, 0], [3, 2]]),
-        ("when,eta\n12:00:00,0.5\n12:00:01,0.25\n", {"columns": "eta"}, [[0.5], [0.25]]),
+        ("when,eta\n12:00,0.5\n12:01,0.25\n", {"columns": "eta"}, [[0.5], [0.25]]),
     ],
 )
 def test_the_error_names_the_option_that_settles_it(read, text, options, values):
@@ -268,7 +268,7 @@ def test_every_laboratory_file_reads_whole(lab_data):
     for path in paths:
         expected = {}
         for line, text in enumerate(path.read_text().splitlines(), 1):
-            if match := re.fullmatch(r"(?:[ABC] )?([-\d.,\s]*\d\s*)", text):
+            if match := re.fullmatch(r"(?:[ABC] )?((?:[-\d.,\s]|[eE][-+]\d)*[\d.]\s*)", text):
                 expected[line] = [float(cell) for cell in match[1].replace(",", " ").split()]
         table = serre.read_table(path)
         assert table.lines.tolist() == list(expected), path

@@ -232,14 +232,16 @@ class Record:
     ----------
     t, eta
         Times in s, and the incoming wave's elevation over still water in m. `t` alone may be a
-        table of both.
+        table of both. Dates count from the first.
     ramp
         The time in s over which the wave grows from the record's start. By default three peak
-        periods, or less if the record itself starts from rest.
+        periods if it starts amid many waves, and otherwise so short that it takes next to nothing.
     offset
         The value of `eta` in still water, in m. By default 0; but where ten or more waves swing
         about a mean of under a tenth of their mean size, that mean is taken as the gauge's zero.
         Let in, it would drive a steady current that the waves do not have.
+    rate
+        Samples per second, for elevations that come without times: `Record(eta, rate=20)`.
 
     Examples
     --------
@@ -255,25 +257,37 @@ class Record:
 
     def __init__(
         self,
-        t: Any,
+        t: Any = None,
         eta: ArrayLike | None = None,
         *,
         ramp: float | None = None,
         offset: float | None = None,
+        rate: float | None = None,
     ) -> None:
-        if eta is None:
-            table = _series.columns("the record", t)
+        origin = t
+        if rate is not None:
+            if (t is None) == (eta is None):
+                raise TypeError("with rate, give a Record the elevations alone, without times")
+            origin = t if eta is None else eta
+            eta = _series.single("eta", origin)
+            if eta.ndim != 1:
+                raise ValueError(f"eta has shape {eta.shape}; with rate, give one column")
+            t = np.arange(eta.size) / _checks.positive("rate", rate)
+        if eta is None or t is None:
+            table = None if t is None else _series.columns(_series.RECORD, t)
             if table is None:
-                raise TypeError("a Record needs both t and eta, or a table of the two")
+                raise TypeError(
+                    "a Record needs both t and eta, a table of the two, or eta and its rate"
+                )
         else:
-            pair = _checks.array("t", t), _checks.array("eta", eta)
+            pair = _series.axis("t", t), _series.single("eta", eta)
             if pair[0].ndim != 1 or pair[0].shape != pair[1].shape:
                 raise ValueError(
                     f"t has shape {pair[0].shape} and eta {pair[1].shape}; "
                     "give two flat lists of the same length"
                 )
             table = np.column_stack(pair)
-        times, levels = _series.ordered("the record", table, t)
+        times, levels = _series.ordered(_series.RECORD, table, origin)
         _checks.assign(self, t=_checks.increasing("t", times), eta=levels, ramp=_ramp(ramp))
         offset = self._mean() if offset is None else _checks.number("offset", offset)
         _checks.assign(self, offset=offset)

@@ -224,7 +224,9 @@ def check_ending(rows: list[str], line: int, layout: Layout) -> None:
     elif is_number(cell):
         cut = not rows[-1].endswith((" ", "\t", '"')) and _is_shortened(cell, earlier)
     else:
-        cut = not is_missing(cell) and bool(_UNFINISHED.fullmatch(respell(cell.lstrip('"'))))
+        cut = (cell == "-" or not is_missing(cell)) and bool(
+            _UNFINISHED.fullmatch(respell(cell.lstrip('"')))
+        )
     if cut:
         ending = f"the unfinished number {show(cell)}" if cell else "an empty cell"
         raise TableError(

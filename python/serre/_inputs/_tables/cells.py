@@ -9,6 +9,8 @@ import re
 _MINUS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 _SPELLING = str.maketrans({**dict.fromkeys(_MINUS, "-"), "D": "e", "d": "e"})
 _MISSING = frozenset(["", "nan", "+nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"])
+#: Loggers' markers for no value. Above the data, the same signs are units or rules.
+MARKER = re.compile(r"MM?|[-*?\u2013\u2014]+|/+|\.|(?i:missing|miss|nil|no_?data|n\.[ad]\.|#NV)")
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 _GAPS = " '\u2019\u00a0\u2009\u202f"
 _NUMBER = {
@@ -39,7 +41,7 @@ def respell(text: str) -> str:
 
 def is_missing(cell: str) -> bool:
     """Tell whether a cell is empty or stands for no value."""
-    return cell.lower() in _MISSING
+    return cell.lower() in _MISSING or MARKER.fullmatch(cell) is not None
 
 
 def to_number(cell: str, decimal: str) -> float | None:

@@ -14,7 +14,8 @@ _REACH = 30
 _UNIT = re.compile(
     r"\[.*\]|\(.*\)|-+|%|1|1/s|[cmkd\u00b5u]?m(\^?[23\u00b2\u00b3])?(/s\^?[2\u00b2]?)?|m?s|min|hz"
     r"|sec(ond)?s?|(centi|milli)?met(er|re)s?|ft|feet|inch(es)?|[hk]?pa|m?v|volts?|deg|\u00b0c?"
-    r"|units?:?",
+    r"|units?:?|yr|mo|dy|hr|mn|deg[tcf]|nmi|kts?|mb(ar)?|utc|gmt|[ymd]{2,4}([-/.][ymd]{2,4}){2}"
+    r"|hh:mm(:ss)?",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=_*~+#|:,;\s]*")
@@ -23,9 +24,13 @@ _NAME_AND_UNIT = re.compile(r"\S+(?: (?:\([^()]*\)|\[[^\[\]]*\])(?!\S))?")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
-def _is_units(cells: list[str]) -> bool:
+def _share_of_units(cells: list[str]) -> float:
     cells = [cell for cell in cells if cell]
-    return 2 * sum(_UNIT.fullmatch(cell) is not None for cell in cells) > len(cells)
+    return sum(_UNIT.fullmatch(cell) is not None for cell in cells) / max(len(cells), 1)
+
+
+def _is_units(cells: list[str]) -> bool:
+    return _share_of_units(cells) > 0.5
 
 
 def _headings(above: list[str]) -> Iterator[tuple[int, str, bool]]:
@@ -103,9 +108,15 @@ def find_names(above: list[str], layout: Layout, filled: list[int]) -> list[str]
     best: dict[bool, list[str]] = {}
     units: list[str] | None = None
     misfit: tuple[int, str] | None = None
+    below: list[str] | None = None
     for line, text, commented in _headings(above):
         splits = list(_splits(text, layout.delimiter))
         names = next(filter(None, (_fit(cells, layout, filled) for cells in splits)), None)
+        # Of two rows that both fit, the lower is the units if it has more of those we know.
+        if names and below and _share_of_units(names) < _share_of_units(below) >= 0.25:
+            best = {kind: found for kind, found in best.items() if found is not below}
+            units = names if units is below else units
+        below = names
         if _is_units(names or splits[0]):
             units = units or names
         elif names and commented:

@@ -6,7 +6,16 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from .cells import DATE_OR_TIME, is_missing, is_number, resembles_number, respell, show, trimmed
+from .cells import (
+    DATE_OR_TIME,
+    MARKER,
+    is_missing,
+    is_number,
+    resembles_number,
+    respell,
+    show,
+    trimmed,
+)
 from .decode import TableError
 
 _DELIMITERS = (";", "\t", "|", ",", " ")
@@ -64,7 +73,7 @@ def find_layout(rows: list[str], delimiter: str | None) -> Layout | None:
 
 
 def _is_cut(cell: str) -> bool:
-    return re.search(r"[;\t|][-+]?\d|\d[;\t|]|^[;|]$", cell) is not None
+    return re.search(r"[;\t|][-+]?\d|\d[;\t|]|^[;|]$|:\d\d,[-+]?\d*\.", cell) is not None
 
 
 def _is_row(row: str, layout: Layout) -> bool:
@@ -72,7 +81,7 @@ def _is_row(row: str, layout: Layout) -> bool:
     cells = trimmed(row, layout.delimiter)
     text = _text_columns(cells)
     if not text:
-        return True
+        return not _is_heading(cells)
     if len(cells) == layout.width and (
         is_number(cells[0]) or (text == layout.text_columns and any(map(is_number, cells)))
     ):
@@ -81,17 +90,24 @@ def _is_row(row: str, layout: Layout) -> bool:
     return bool(words) and is_number(words[0]) and 2 * sum(map(is_number, words)) > len(words)
 
 
+def _is_heading(cells: list[str]) -> bool:
+    """Tell whether markers of no value are more likely units or a rule: "UTC, M" or "--, --"."""
+    return any(map(MARKER.fullmatch, cells)) and not any(map(resembles_number, cells))
+
+
 def _may_be_row(row: str, layout: Layout) -> bool:
     """Tell whether the line just above the data may be a faulty row rather than a heading."""
     cells = trimmed(row, layout.delimiter)
     if _AXIS.fullmatch(cells[0]) and not layout.labelled:
         return False  # Gauges named by their number or position: "time, 1, 2, 3".
+    if layout.width == 1 and cells[0] in ("MM", "--"):
+        return True  # To drop the first sample would shift all the others in time.
     values = [cell for i, cell in enumerate(cells) if i not in layout.text_columns]
     if len(cells) == layout.width and any(map(resembles_number, values)):
         return True
     if layout.labelled and (
         any(map(resembles_number, cells[1:2] + cells[1:][-1:]))
-        or (any(values) and all(map(is_missing, values)))
+        or (any(values) and all(map(is_missing, values)) and not _is_heading(cells))
     ):
         return True
     words = [word for word in _ANY_DELIMITER.split(row) if word]

@@ -8,12 +8,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .body import Body, check_ending, check_marks, read_body
+from ..._base import _checks
+from .body import Body, Column, check_ending, check_marks, read_body
 from .cells import DATE_OR_TIME, content, is_number, resembles_number, show, trimmed
 from .decode import TableError, check_memory, read_lines
 from .header import find_names, names_columns
 from .layout import Layout, check_commas, check_spaces, find_layout, find_start
-from .table import Table, find_column
+from .stamps import find_stamps, to_seconds
+from .table import Table, bare_name, find_column
 
 
 def read_table(
@@ -24,13 +26,15 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     skip: int = 0,
+    dayfirst: bool | None = None,
 ) -> Table:
     """Read a table of numbers, such as a bed profile or a gauge record, from a text file.
 
     The delimiter, decimal mark, encoding and header are found from the file. Titles, comments,
-    units rows and empty rows are passed over, and empty cells are read as NaN. A first column
-    of text becomes `Table.labels`. The options are for files that can be read in two ways;
-    the error names the one to pass.
+    units rows and empty rows are passed over, and empty cells are read as NaN. Dates and
+    clock times become one column of seconds from the first row. A first column of text becomes
+    `Table.labels`. The options are for files that can be read in two ways; the error names the
+    one to pass.
 
     Parameters
     ----------
@@ -47,6 +51,8 @@ def read_table(
         The encoding of a file that has no byte-order mark, such as ``"cp1251"``.
     skip : int, optional
         The number of lines to ignore at the top of the file.
+    dayfirst : bool, optional
+        Whether 01/03/2021 is in March.
 
     Returns
     -------
@@ -78,8 +84,10 @@ def read_table(
     """
     if not isinstance(path, (str, os.PathLike)):
         raise TypeError(f"path must be a str or a path, not {type(path).__name__}")
-    source = os.fsdecode(path)
+    source = os.path.expanduser(os.fsdecode(path))
     _check_options(delimiter, decimal, encoding, skip)
+    if dayfirst is not None:
+        dayfirst = _checks.flag("dayfirst", dayfirst)
     keys: list[object] | None = None
     if columns is not None:
         if isinstance(columns, (str, bytes)) or not isinstance(columns, Iterable):
@@ -90,7 +98,7 @@ def read_table(
             raise ValueError("columns is empty; leave it out to read all the columns")
     try:
         lines, guessed = read_lines(source, encoding)
-        table = _parse(lines, source, keys, delimiter, decimal, skip)
+        table = _parse(lines, source, keys, delimiter, decimal, skip, dayfirst)
     except TableError as error:
         where = f"{source}, line {error.line}" if error.line else source
         raise ValueError(f"{where}: {error}") from None
@@ -136,6 +144,7 @@ def _parse(
     delimiter: str | None,
     decimal: str | None,
     skip: int,
+    dayfirst: bool | None,
 ) -> Table:
     text[:skip] = [""] * min(skip, len(text))
     kept = [row if row.strip() else "" for row in map(content, text)]
@@ -183,7 +192,10 @@ def _parse(
     _check_counts(body, rows, lines, used[-1] + 1, layout)
     if layout.delimiter != "\t":
         used = list(range(used[0], used[-1] + 1))
-    if layout.labelled:
+    stamps = find_stamps(rows, layout)
+    if stamps:
+        keys = _merge_stamps(stamps, header, used, keys)
+    if layout.labelled and 0 not in stamps:
         if keys is None or not all(isinstance(key, str) for key in keys):
             _check_labels(body.labels, lines)
         used = used[1:]
@@ -196,12 +208,34 @@ def _parse(
             raise TableError(error.args[0] + label) from None
         used, names = [used[i] for i in picked], [names[i] for i in picked]
 
+    if stamps and stamps[0] in used:
+        cells = (trimmed(row, layout.delimiter) for row in rows)
+        texts = [" ".join(row[stamps[0] : stamps[-1] + 1]).strip() for row in cells]
+        body.values[:, stamps[0]] = to_seconds(texts, lines, dayfirst)
+        body.columns[stamps[0]] = Column()
+        body.labels = body.labels if stamps[0] and layout.labelled else texts
     _check_cells(body, used, names, lines, decimal)
     if decimal is None:
         check_marks([body.columns[j] for j in used], lines, layout.delimiter)
     return Table(
         body.values[:, used], names, lines=lines, source=source, labels=body.labels or None
     )
+
+
+def _merge_stamps(
+    stamps: list[int], header: list[str], used: list[int], keys: list[object] | None
+) -> list[object] | None:
+    """Make one column of the date and the time, and return the keys that now find it."""
+    if stamps[0] and not all(isinstance(key, str) for key in keys or ()):
+        return keys  # The numbers count the file's own columns.
+    parts = [header[j] for j in stamps if header[j]]
+    name = header[stamps[0]] = " ".join(parts) or "time"
+    used[:] = [j for j in used if j not in stamps[1:]]
+    if keys is None:
+        return None
+    aliases = {*parts, *map(bare_name, parts)}
+    merged = [name if isinstance(key, str) and key in aliases else key for key in keys]
+    return [key for i, key in enumerate(merged) if key is not name or name not in merged[:i]]
 
 
 def _not_data(row: int, lines: list[int]) -> str:
@@ -241,7 +275,7 @@ def _check_labels(labels: list[str], lines: list[int]) -> None:
     if is_number(labels[row]):
         cause = "mixes text with numbers"
     elif DATE_OR_TIME.match(labels[row]):
-        cause = "holds dates or clock times, not seconds,"
+        cause = "holds times in a form that is unknown or ambiguous (hh:mm:ss is read),"
     else:
         cause = "holds text that resembles numbers,"
     raise TableError(

@@ -113,7 +113,7 @@ class Table:
 
     @property
     def labels(self) -> tuple[str, ...] | None:
-        """The label of each row if the file's first column is text, otherwise None."""
+        """The label of each row if the file has a first column of text, or dates; else None."""
         return self._labels
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
