@@ -2,6 +2,26 @@
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// A place, on a line or on a plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub x: f64,
+    pub y: Option<f64>,
+}
+
+impl From<f64> for Point {
+    fn from(x: f64) -> Self {
+        Self { x, y: None }
+    }
+}
+
+impl std::fmt::Display for Point {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "x = {:.4} m", self.x)?;
+        self.y.map_or(Ok(()), |y| write!(out, ", y = {y:.4} m"))
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The caller asked for something impossible.
@@ -9,25 +29,25 @@ pub enum Error {
     Invalid(String),
 
     #[error(
-        "the run blew up at t = {time:.6} s near x = {place:.4} m with dt = {step:.3e} s. \
+        "the run blew up at t = {time:.6} s near {place} with dt = {step:.3e} s. \
          Steps up to about {stable:.3e} s are stable here: lower dt, or leave it out"
     )]
-    Unstable { time: f64, place: f64, step: f64, stable: f64 },
+    Unstable { time: f64, place: Point, step: f64, stable: f64 },
 
     #[error(
         "the depth fell to zero or the solution stopped being finite at t = {time:.6} s near \
-         x = {place:.4} m. Refine the mesh there, or let method=\"auto\" dry the bed, with \
+         {place}. Refine the mesh there, or let method=\"auto\" dry the bed, with \
          breaking=True for steep waves"
     )]
-    Collapsed { time: f64, place: f64 },
+    Collapsed { time: f64, place: Point },
 
     #[error(
         "at t = {time:.6} s the step has fallen to {step:.3e} s, so the run would need \
          {remaining:.1e} more steps; the limit is {limit:.0e}. The solution changes fastest near \
-         x = {place:.4} m: look there for a very short element, a jump in the data or a wave \
+         {place}: look there for a very short element, a jump in the data or a wave \
          that needs breaking=True, or else raise the tolerance or shorten the run"
     )]
-    Endless { time: f64, place: f64, step: f64, remaining: f64, limit: f64 },
+    Endless { time: f64, place: Point, step: f64, remaining: f64, limit: f64 },
 
     /// An error from a caller's function, to be handed back unchanged.
     #[error(transparent)]

@@ -15,6 +15,8 @@ mod stepping;
 
 mod model;
 
+mod line;
+
 mod linear;
 mod nonlinear;
 

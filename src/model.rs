@@ -1,85 +1,80 @@
-//! What a run needs from a model, beyond its rates.
+//! What a run needs from a model, whatever its dimension and its fields.
 
-use crate::mesh::MAX_NODES;
-use crate::stepping::System;
+use crate::error::{Point, Result};
+use crate::operators::Buffer;
+use crate::stepping::{Stepper, System, Track};
 
-/// A place at which the solution is recorded.
-pub struct Gauge {
-    pub element: usize,
-    /// Weights on the element's nodes: of its polynomial, and of a line between two nodes.
-    pub polynomial: [f64; MAX_NODES],
-    pub linear: [f64; MAX_NODES],
-}
-
-/// The highest bed under water at the edge of dry land, and where that is.
+/// The names and the sizes of what a model gives its users.
 #[derive(Clone, Copy, Debug)]
-pub struct Shoreline {
-    pub level: f64,
-    pub place: f64,
+pub struct Outline {
+    pub fields: &'static [&'static str],
+    pub totals: &'static [&'static str],
+    /// Numbers in a field.
+    pub nodes: usize,
+    /// Flags in a snapshot, one for each element.
+    pub elements: usize,
 }
 
-pub trait Model: System {
-    /// A node's values in a state, from (η, u).
-    fn encode(&self, _element: usize, _node: usize, values: [f64; 2]) -> [f64; 2] {
-        values
+/// The fields at the start of a run, in the users' order.
+pub struct Start<'a> {
+    pub time: f64,
+    pub fields: &'a [&'a [f64]],
+    /// As an earlier run left them; empty if there was none.
+    pub flags: &'a [u8],
+}
+
+/// Room for one snapshot. A field that is not wanted has none.
+pub struct Frame<'a, 'b> {
+    pub fields: &'a mut [&'b mut [f64]],
+    pub totals: &'a mut [f64],
+    pub flags: &'a mut [u8],
+}
+
+/// One node's share of a reading.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub element: usize,
+    pub node: usize,
+    /// In the element's polynomial, and in the straight line between neighbouring nodes.
+    pub weights: [f64; 2],
+}
+
+/// A place at which the solution is recorded, as the slots that it reads and their weights.
+pub type Gauge = Vec<Term>;
+
+/// Fields in the users' order, each with its name.
+pub type Named = Vec<(&'static str, Vec<f64>)>;
+
+pub trait Model: Send + Sync {
+    fn system(&self) -> &dyn System;
+
+    fn system_mut(&mut self) -> &mut dyn System;
+
+    fn outline(&self) -> Outline;
+
+    /// The first state of a run.
+    fn import(&mut self, start: &Start) -> Result<Buffer>;
+
+    /// The stepper for the model as it now is.
+    fn stepper(&self) -> Result<Box<dyn Stepper>>;
+
+    /// The name of that stepper's method.
+    fn method(&self) -> &'static str;
+
+    /// May change the model's variables, in `track` too, and then asks for a new stepper.
+    fn before_step(&mut self, _track: &mut Track) -> bool {
+        false
     }
 
-    /// (η, u) from a node's values in a state.
-    fn decode(&self, _element: usize, _node: usize, values: [f64; 2]) -> [f64; 2] {
-        values
-    }
+    fn after_step(&mut self, _track: &Track, _stepper: &dyn Stepper) {}
 
-    /// (η_t, u_t) from a node's values and their rates.
-    fn decode_rates(&self, _values: [f64; 2], rates: [f64; 2]) -> [f64; 2] {
-        rates
-    }
+    fn export(&mut self, time: f64, state: &[f64], frame: Frame) -> Result<()>;
 
-    /// Mass, momentum and energy.
-    fn totals(&self, state: &[f64]) -> [f64; 3];
+    fn gauge(&self, place: Point) -> Gauge;
 
-    /// Whether each element is solved by finite volumes; empty if none can be.
-    fn shallow(&self) -> &[bool] {
-        &[]
-    }
+    /// Writes each field's value at a gauge. Returns whether they are smooth in time.
+    fn read(&self, state: &[f64], gauge: &Gauge, values: &mut [f64]) -> bool;
 
-    /// `None` for a model without a bed.
-    fn shoreline(&self, _state: &[f64]) -> Option<Shoreline> {
-        None
-    }
-
-    /// The depth of the shallowest water; infinite for a model that cannot run dry.
-    fn least_depth(&self, _state: &[f64]) -> f64 {
-        f64::INFINITY
-    }
-
-    /// The same model with wetting and drying, and with these elements shallow from the start.
-    fn ashore(&self, _state: &[f64], _shallow: &[bool]) -> Option<Box<dyn Model>> {
-        None
-    }
-
-    /// Fills a state from η and u in the users' order.
-    fn import(&self, eta: &[f64], u: &[f64], state: &mut [f64]) {
-        let grid = self.grid();
-        for (index, (element, node)) in grid.mesh.points().enumerate() {
-            grid.set(state, element, node, self.encode(element, node, [eta[index], u[index]]));
-        }
-    }
-
-    fn export(&self, state: &[f64], eta: &mut [f64], u: &mut [f64]) {
-        let grid = self.grid();
-        for (index, (element, node)) in grid.mesh.points().enumerate() {
-            [eta[index], u[index]] = self.decode(element, node, grid.values(state, element, node));
-        }
-    }
-
-    /// (η, u) at a gauge.
-    fn read(&self, state: &[f64], gauge: &Gauge) -> [f64; 2] {
-        let (grid, element) = (self.grid(), gauge.element);
-        let shallow = self.shallow().get(element) == Some(&true);
-        let weights = if shallow { &gauge.linear } else { &gauge.polynomial };
-        (0..grid.size).fold([0.0; 2], |[eta, u], node| {
-            let values = self.decode(element, node, grid.values(state, element, node));
-            [eta + weights[node] * values[0], u + weights[node] * values[1]]
-        })
-    }
+    /// What each node has seen in all the steps so far, such as the highest level.
+    fn extremes(&self) -> Named;
 }

@@ -89,10 +89,11 @@ class Settings(NamedTuple):
 
 class Request(NamedTuple):
     start: float
-    eta: Array
-    u: Array
-    shallow: NDArray[np.bool_]
+    fields: Sequence[Array]
+    #: One for each element, as an earlier run left them; empty if there was none.
+    flags: NDArray[np.uint8]
     times: Array
+    #: A row of coordinates for each gauge.
     gauges: Array
     gauge_times: Array
     method: str | None
@@ -103,9 +104,8 @@ class Request(NamedTuple):
 
 
 class Frames(NamedTuple):
-    """Rows for snapshots. `numbers` is mass, momentum, energy, run-up and shoreline."""
+    """Rows for snapshots, in the order of `Run.outline`. A field that is not wanted is empty."""
 
-    eta: Array
-    u: Array
-    numbers: Array
-    shallow: NDArray[np.bool_]
+    fields: Sequence[Array]
+    totals: Array
+    flags: NDArray[np.uint8]

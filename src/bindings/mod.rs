@@ -32,6 +32,7 @@ impl From<Error> for PyErr {
             Error::Unstable { time, place, .. }
             | Error::Collapsed { time, place }
             | Error::Endless { time, place, .. } => {
+                let place: Vec<f64> = std::iter::once(place.x).chain(place.y).collect();
                 Failure::new_err((error.to_string(), time, place))
             }
             Error::Callback(error) => match error.downcast::<PyErr>() {

@@ -5,14 +5,14 @@ use pyo3::prelude::*;
 
 use super::settings::Settings;
 use super::{Array, require_len};
-use crate::model::Model;
+use crate::line::{Line, prepare};
+use crate::model::Start;
 use crate::operators::{Buffer, Subnormals};
-use crate::run::{Start, prepare};
-use crate::stepping::{Driver, stability};
+use crate::stepping::{Driver, radius};
 
 #[pyclass(module = "serre._core")]
 pub struct Operator {
-    model: Box<dyn Model>,
+    model: Box<dyn Line>,
     state: Buffer,
 }
 
@@ -24,12 +24,11 @@ impl Operator {
         eta: PyReadonlyArray1<f64>,
         u: PyReadonlyArray1<f64>,
     ) -> PyResult<Self> {
-        let model = settings.build(false)?;
-        let start = Start { time: 0.0, eta: eta.as_slice()?, u: u.as_slice()?, shallow: &[] };
-        for field in [start.eta, start.u] {
+        let (mut model, fields) = (settings.build()?, [eta.as_slice()?, u.as_slice()?]);
+        for field in fields {
             require_len("a field", field.len(), model.grid().mesh.nodes())?;
         }
-        let (model, state) = prepare(model, &start, false);
+        let state = prepare(&mut model, &Start { time: 0.0, fields: &fields, flags: &[] }, false);
         Ok(Self { model, state })
     }
 
@@ -54,7 +53,7 @@ impl Operator {
     fn radius(&mut self, py: Python, t: f64) -> PyResult<f64> {
         let poll = &mut |_| Ok(py.check_signals()?);
         let driver = &mut Driver { system: &mut *self.model, evaluations: &mut 0, poll };
-        Ok(stability::radius(driver, t, &self.state)?)
+        Ok(radius(driver, t, &self.state)?)
     }
 
     /// The number of vector lanes in use.

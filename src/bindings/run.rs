@@ -1,21 +1,29 @@
 //! A run in progress, which fills arrays that Python owns.
 
-use numpy::{IntoPyArray, PyReadonlyArray1, PyReadwriteArray2};
+use std::collections::HashMap;
+
+use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn, PyReadwriteArrayDyn};
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use super::settings::Settings;
 use super::{Array, require_len};
-use crate::run::{self, Frames, Gauges, NUMBERS, Start, Team};
+use crate::error::Point;
+use crate::line::Channel;
+use crate::model::{Model, Start};
+use crate::run::{self, Frames, Gauges, Team};
 use crate::stepping::{Control, Method};
+
+type Rows<'py, T = f64> = PyReadwriteArrayDyn<'py, T>;
+type Names = Vec<&'static str>;
 
 #[derive(FromPyObject)]
 struct Request<'py> {
     start: f64,
-    eta: PyReadonlyArray1<'py, f64>,
-    u: PyReadonlyArray1<'py, f64>,
-    shallow: PyReadonlyArray1<'py, bool>,
+    fields: Vec<PyReadonlyArrayDyn<'py, f64>>,
+    flags: PyReadonlyArrayDyn<'py, u8>,
     times: PyReadonlyArray1<'py, f64>,
-    gauges: PyReadonlyArray1<'py, f64>,
+    gauges: PyReadonlyArray2<'py, f64>,
     gauge_times: PyReadonlyArray1<'py, f64>,
     method: Option<String>,
     dt: Option<f64>,
@@ -24,26 +32,46 @@ struct Request<'py> {
     threads: usize,
 }
 
+impl Request<'_> {
+    fn model(&self, settings: Settings) -> PyResult<Box<dyn Model>> {
+        let method = self.method.as_deref().map(Method::named).transpose()?;
+        let control =
+            Control { step: self.dt, tolerance: self.tolerance, relaxation: self.relaxation };
+        Ok(Box::new(Channel::new(settings.build()?, method, control)))
+    }
+
+    fn places(&self) -> PyResult<Vec<Point>> {
+        let rows = self.gauges.as_slice()?.chunks(self.gauges.shape()[1].max(1));
+        Ok(rows.map(|row| Point { x: row[0], y: row.get(1).copied() }).collect())
+    }
+}
+
 #[derive(FromPyObject)]
 struct FrameArrays<'py> {
-    eta: PyReadwriteArray2<'py, f64>,
-    u: PyReadwriteArray2<'py, f64>,
-    numbers: PyReadwriteArray2<'py, f64>,
-    shallow: PyReadwriteArray2<'py, bool>,
+    fields: Vec<Rows<'py>>,
+    totals: Rows<'py>,
+    flags: Rows<'py, u8>,
+}
+
+fn slices<'a>(arrays: &'a mut [Rows]) -> PyResult<Vec<&'a mut [f64]>> {
+    arrays.iter_mut().map(|array| Ok(array.as_slice_mut()?)).collect()
 }
 
 impl FrameArrays<'_> {
     fn slices(&mut self, run: &run::Run) -> PyResult<Frames<'_>> {
         let frames = Frames {
-            eta: self.eta.as_slice_mut()?,
-            u: self.u.as_slice_mut()?,
-            numbers: self.numbers.as_slice_mut()?,
-            shallow: self.shallow.as_slice_mut()?,
+            fields: slices(&mut self.fields)?,
+            totals: self.totals.as_slice_mut()?,
+            flags: self.flags.as_slice_mut()?,
         };
-        let (rows, mesh) = ((frames.numbers.len() / NUMBERS).max(1), &run.model.grid().mesh);
-        require_len("eta", frames.eta.len(), rows * mesh.nodes())?;
-        require_len("u", frames.u.len(), rows * mesh.nodes())?;
-        require_len("shallow", frames.shallow.len(), rows * mesh.elements())?;
+        let outline = run.model.outline();
+        let rows = (frames.totals.len() / outline.totals.len()).max(1);
+        require_len("totals", frames.totals.len(), rows * outline.totals.len())?;
+        require_len("flags", frames.flags.len(), rows * outline.elements)?;
+        require_len("fields", frames.fields.len(), outline.fields.len())?;
+        for field in frames.fields.iter().filter(|field| !field.is_empty()) {
+            require_len("a field", field.len(), rows * outline.nodes)?;
+        }
         Ok(frames)
     }
 }
@@ -58,31 +86,28 @@ pub struct Run {
 impl Run {
     #[new]
     fn new(py: Python, settings: Settings, request: Request) -> PyResult<Self> {
-        let team = Team::new(request.threads);
-        let model = settings.build(team.threads() > 1)?;
-        let start = Start {
-            time: request.start,
-            eta: request.eta.as_slice()?,
-            u: request.u.as_slice()?,
-            shallow: request.shallow.as_slice()?,
-        };
-        for field in [start.eta, start.u] {
-            require_len("a field", field.len(), model.grid().mesh.nodes())?;
+        let model = request.model(settings)?;
+        let outline = model.outline();
+        let fields = request.fields.iter().map(|field| Ok(field.as_slice()?));
+        let fields: Vec<&[f64]> = fields.collect::<PyResult<_>>()?;
+        require_len("fields", fields.len(), outline.fields.len())?;
+        for field in &fields {
+            require_len("a field", field.len(), outline.nodes)?;
         }
-        let gauges = Gauges::new(
-            model.grid(),
-            request.gauges.as_slice()?,
-            request.gauge_times.as_slice()?.to_vec(),
-        );
-        let method = request.method.as_deref().map(Method::named).transpose()?;
-        let control = Control {
-            step: request.dt,
-            tolerance: request.tolerance,
-            relaxation: request.relaxation,
-        };
-        let times = request.times.as_slice()?.to_vec();
-        let run = py.detach(|| run::Run::new(model, &start, times, gauges, method, control))?;
+        let start =
+            Start { time: request.start, fields: &fields, flags: request.flags.as_slice()? };
+        let gauges =
+            Gauges::new(&*model, &request.places()?, request.gauge_times.as_slice()?.to_vec());
+        let (times, mut team) = (request.times.as_slice()?.to_vec(), Team::new(request.threads));
+        let begin = |_: run::Poll| run::Run::new(model, &start, times, gauges);
+        let run = py.detach(|| team.run(&mut |_| Ok(()), begin))?;
         Ok(Self { run, team })
+    }
+
+    /// The names of the fields and of the totals.
+    fn outline(&self) -> (Names, Names) {
+        let outline = self.run.model.outline();
+        (outline.fields.into(), outline.totals.into())
     }
 
     /// Fills `frames` with the next snapshots, calling `report` with the time now and then.
@@ -90,13 +115,12 @@ impl Run {
         &mut self,
         py: Python,
         mut frames: FrameArrays,
-        mut gauge_eta: PyReadwriteArray2<f64>,
-        mut gauge_u: PyReadwriteArray2<f64>,
+        mut readings: Vec<Rows>,
         report: Py<PyAny>,
     ) -> PyResult<()> {
         let Self { run, team } = self;
-        let (mut frames, readings) =
-            (frames.slices(run)?, [gauge_eta.as_slice_mut()?, gauge_u.as_slice_mut()?]);
+        let (mut frames, mut readings) = (frames.slices(run)?, slices(&mut readings)?);
+        require_len("readings", readings.len(), frames.fields.len())?;
         for field in &readings {
             require_len("the gauges' array", field.len(), run.gauges.readings())?;
         }
@@ -105,18 +129,25 @@ impl Run {
                 py.check_signals().and_then(|()| report.call1(py, (time,)).map(drop))
             })?)
         };
-        Ok(py.detach(|| team.run(&mut report, |poll| run.advance(&mut frames, readings, poll)))?)
+        let advance = |poll: run::Poll| run.advance(&mut frames, &mut readings, poll);
+        Ok(py.detach(|| team.run(&mut report, advance))?)
     }
 
     /// Writes the last good state into `frames`, and returns its time.
-    fn latest(&mut self, mut frames: FrameArrays) -> PyResult<f64> {
-        let mut frames = frames.slices(&self.run)?;
-        self.run.latest(&mut frames);
-        Ok(self.run.track.time)
+    fn latest(&mut self, py: Python, mut frames: FrameArrays) -> PyResult<f64> {
+        let Self { run, team } = self;
+        let mut frames = frames.slices(run)?;
+        py.detach(|| team.run(&mut |_| Ok(()), |_| run.latest(&mut frames)))?;
+        Ok(run.track.time)
     }
 
-    fn highest<'py>(&self, py: Python<'py>) -> Array<'py> {
-        self.run.highest().into_pyarray(py)
+    /// What each node has seen in all the steps so far, by name.
+    fn extremes<'py>(&self, py: Python<'py>) -> HashMap<&'static str, Array<'py>> {
+        self.run
+            .extremes()
+            .into_iter()
+            .map(|(name, field)| (name, field.into_pyarray(py)))
+            .collect()
     }
 
     /// The snapshots and the gauge times written so far.
@@ -127,6 +158,6 @@ impl Run {
     /// The method, the steps taken and rejected, the evaluations and the threads.
     fn stats(&self) -> (&'static str, u64, u64, u64, usize) {
         let Self { run, team } = self;
-        (run.method.name(), run.track.steps, run.track.rejected, run.evaluations, team.threads())
+        (run.model.method(), run.track.steps, run.track.rejected, run.evaluations, team.threads())
     }
 }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::require_len;
 use crate::error::Error;
+use crate::line::Line;
 use crate::mesh::{Mesh, Side};
-use crate::model::Model;
-use crate::operators::{Grid, Subnormals};
+use crate::operators::Grid;
+use crate::run::at_home;
 use crate::waves::{Row, Sampled, Shape, Soliton, Wave};
 use crate::{linear, nonlinear};
 
@@ -91,10 +92,22 @@ pub struct Settings<'py> {
     sponge: Option<(Values<'py>, Values<'py>)>,
 }
 
-/// Runs a user's function, with the GIL and with ordinary arithmetic.
-fn call_back<T>(body: impl FnOnce(Python) -> PyResult<T>) -> Result<T, Error> {
-    let _kept = Subnormals::kept();
-    Ok(Python::attach(body)?)
+/// A user's function of time, whose result `convert` takes into Rust.
+pub fn callback<T: Send + 'static>(
+    function: Py<PyAny>,
+    convert: fn(Bound<PyAny>) -> PyResult<T>,
+) -> impl Fn(f64) -> Result<T, Error> + Send + Sync {
+    let function = Arc::new(function);
+    move |t| {
+        let function = Arc::clone(&function);
+        at_home(move || Ok(Python::attach(|py| convert(function.bind(py).call1((t,))?))?))
+    }
+}
+
+/// Copies a sequence of arrays.
+pub fn arrays(result: Bound<PyAny>) -> PyResult<Vec<Vec<f64>>> {
+    let arrays: Vec<PyReadonlyArrayDyn<f64>> = result.extract()?;
+    arrays.iter().map(|array| Ok(array.as_slice()?.to_vec())).collect()
 }
 
 impl WaveRecord<'_> {
@@ -122,35 +135,31 @@ impl WaveRecord<'_> {
             }) => {
                 Shape::Soliton(Soliton { amplitude, depth, gravity, decay, speed, current, offset })
             }
-            Some(ShapeRecord::Function { function }) => Shape::Function(Arc::new(move |t| {
-                call_back(|py| function.call1(py, (t,))?.extract(py))
-            })),
+            Some(ShapeRecord::Function { function }) => {
+                Shape::Function(Arc::new(callback(function, |row| row.extract())))
+            }
         };
         Ok(Wave { mean: self.mean, shape, ramp: self.ramp })
     }
 }
 
 fn source(function: Py<PyAny>) -> nonlinear::Source {
+    let function = callback(function, arrays);
     Arc::new(move |t, grid, out| {
-        call_back(|py| {
-            let (mass, push): (Values, Values) = function.bind(py).call1((t,))?.extract()?;
-            for ((element, node), (&mass, &push)) in
-                grid.mesh.points().zip(mass.as_slice()?.iter().zip(push.as_slice()?))
-            {
-                grid.set(out, element, node, [mass, push]);
+        for (field, values) in function(t)?.iter().take(2).enumerate() {
+            for ((element, node), &value) in grid.mesh.points().zip(values) {
+                out[grid.slots(element, node)[field]] = value;
             }
-            Ok(())
-        })
+        }
+        Ok(())
     })
 }
 
 impl Settings<'_> {
-    /// With `parallel`, the model must be used within a thread pool.
-    pub fn build(self, parallel: bool) -> PyResult<Box<dyn Model>> {
+    pub fn build(self) -> PyResult<Box<dyn Line>> {
         let mesh = Mesh::new(self.edges.as_slice()?.to_vec(), self.degree)?;
         let (nodes, gravity) = (mesh.nodes(), self.gravity);
-        let mut grid = Grid::new(mesh, self.ends.is_empty(), self.lanes);
-        grid.parallel = parallel;
+        let grid = Grid::new(mesh, self.ends.is_empty(), self.lanes);
         if !grid.periodic {
             require_len("ends", self.ends.len(), 2)?;
         }

@@ -18,9 +18,9 @@ mod kernel;
 
 pub use ends::{Condition, End};
 
-use crate::error::Result;
-use crate::model::Model;
-use crate::operators::{Buffer, Grid, Inertia, vectorized};
+use crate::error::{Point, Result};
+use crate::line::Line;
+use crate::operators::{Buffer, Grid, Inertia, Layout, vectorized};
 use crate::stepping::{Pencil, Scales, System};
 use crate::waves;
 use kernel::Kernel;
@@ -56,11 +56,9 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new(mut grid: Grid, physics: Physics, ends: Vec<End>, sponge: Option<&[f64]>) -> Self {
+    pub fn new(grid: Grid, physics: Physics, ends: Vec<End>, sponge: Option<&[f64]>) -> Self {
         let held = [0, 1].map(|side| ends.get(side).is_some_and(End::holds_velocity));
         let mut inertia = Inertia::new(&grid, held, grid.mesh.uniform.is_some());
-        // The run's thread pool is not yet in use.
-        let parallel = std::mem::take(&mut grid.parallel);
         inertia.each_segment(&grid, &mut grid.state(), |tile, cauchy, segment, _| {
             vectorized!(grid.arch, |simd| kernel::factor(
                 simd,
@@ -72,7 +70,6 @@ impl Linear {
             ))
         });
         inertia.join();
-        grid.parallel = parallel;
         let sponge = sponge.map(|strength| grid.field(strength, 0.0));
         Self { problem: Problem { grid, physics, ends, sponge, held }, inertia }
     }
@@ -102,12 +99,20 @@ impl Problem {
 }
 
 impl System for Linear {
-    fn grid(&self) -> &Grid {
-        &self.problem.grid
+    fn layout(&self) -> &Layout {
+        self.grid()
+    }
+
+    fn place(&self, element: usize, node: usize) -> Option<Point> {
+        self.grid().place(element, node)
     }
 
     fn scales(&self) -> Scales {
-        Scales::new(self.grid(), self.problem.physics.depth, self.problem.physics.gravity)
+        Scales::new(
+            self.grid().mesh.spacing(),
+            self.problem.physics.depth,
+            self.problem.physics.gravity,
+        )
     }
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
@@ -156,7 +161,11 @@ impl System for Linear {
     }
 }
 
-impl Model for Linear {
+impl Line for Linear {
+    fn grid(&self) -> &Grid {
+        &self.problem.grid
+    }
+
     fn totals(&self, state: &[f64]) -> [f64; 3] {
         let grid = self.grid();
         let [mass, momentum] = grid.mesh.points().fold([0.0; 2], |sums, (element, node)| {

@@ -68,6 +68,12 @@ impl Mesh {
         0.5 * self.uniform.unwrap_or(self.edges[element + 1] - self.edges[element])
     }
 
+    /// The mean distance between nodes in the shortest element.
+    pub fn spacing(&self) -> f64 {
+        let shortest = (0..self.elements()).map(|e| self.jacobian(e)).fold(f64::MAX, f64::min);
+        2.0 * shortest / self.element.size as f64
+    }
+
     pub fn x(&self, element: usize, node: usize) -> f64 {
         let share = 0.5 * (self.element.nodes[node] + 1.0);
         self.edges[element] * (1.0 - share) + self.edges[element + 1] * share
@@ -84,8 +90,18 @@ impl Mesh {
         (0..self.elements()).flat_map(move |element| (0..size).map(move |node| (element, node)))
     }
 
+    /// The element that holds `x`, and each of its nodes' weights there: in the polynomial, and
+    /// in the straight line between neighbouring nodes.
+    pub fn weights_at(&self, x: f64) -> (usize, Vec<[f64; 2]>) {
+        let (element, at) = self.locate(x);
+        let [mut polynomial, mut linear] = [[0.0; MAX_NODES]; 2];
+        self.element.polynomial_weights(at, &mut polynomial);
+        self.element.linear_weights(at, &mut linear);
+        (element, (0..self.element.size).map(|i| [polynomial[i], linear[i]]).collect())
+    }
+
     /// The element that holds `x` (on an interface, the right one) and the place in it on [−1, 1].
-    pub fn locate(&self, x: f64) -> (usize, f64) {
+    fn locate(&self, x: f64) -> (usize, f64) {
         let element = self.edges[1..self.elements()].partition_point(|&edge| edge <= x);
         let (left, right) = (self.edges[element], self.edges[element + 1]);
         (element, (2.0 * (x - left) / (right - left) - 1.0).clamp(-1.0, 1.0))

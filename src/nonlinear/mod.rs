@@ -20,9 +20,9 @@ mod shore;
 pub use ends::{Condition, End};
 pub use problem::{Breaking, Physics, Problem, Source};
 
-use crate::error::Result;
-use crate::model::{Model, Shoreline};
-use crate::operators::{Buffer, Grid, Inertia, vectorized};
+use crate::error::{Point, Result};
+use crate::line::{Line, Shoreline};
+use crate::operators::{Buffer, Grid, Inertia, Layout, vectorized};
 use crate::stepping::{Scales, System};
 use crate::waves::Incoming;
 use ends::Cut;
@@ -69,12 +69,20 @@ impl Serre {
 }
 
 impl System for Serre {
-    fn grid(&self) -> &Grid {
-        &self.problem.grid
+    fn layout(&self) -> &Layout {
+        self.grid()
+    }
+
+    fn place(&self, element: usize, node: usize) -> Option<Point> {
+        self.grid().place(element, node)
     }
 
     fn scales(&self) -> Scales {
-        Scales::new(self.grid(), self.problem.physics.depth, self.problem.physics.gravity)
+        Scales::new(
+            self.grid().mesh.spacing(),
+            self.problem.physics.depth,
+            self.problem.physics.gravity,
+        )
     }
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
@@ -128,18 +136,22 @@ impl System for Serre {
         sums
     }
 
-    fn flaw(&self, state: &[f64]) -> Option<f64> {
+    fn flaw(&self, state: &[f64]) -> Option<Point> {
         let grid = self.grid();
         if self.least_depth(state) > 0.0 {
             return None;
         }
         let dry =
             |&(e, i): &(usize, usize)| grid.values(state, e, i)[0] <= self.problem.bottom(e, i)[0];
-        grid.mesh.points().find(dry).map(|(element, node)| grid.mesh.x(element, node))
+        grid.mesh.points().find(dry).and_then(|(element, node)| grid.place(element, node))
     }
 }
 
-impl Model for Serre {
+impl Line for Serre {
+    fn grid(&self) -> &Grid {
+        &self.problem.grid
+    }
+
     fn totals(&self, state: &[f64]) -> [f64; 3] {
         let grid = self.grid();
         let [mass, momentum] = grid.mesh.points().fold([0.0; 2], |sums, (element, node)| {
@@ -159,7 +171,7 @@ impl Model for Serre {
         self.grid().least_excess(state, &self.problem.bed.nodes)
     }
 
-    fn ashore(&self, state: &[f64], shallow: &[bool]) -> Option<Box<dyn Model>> {
+    fn ashore(&self, state: &[f64], shallow: &[bool]) -> Option<Box<dyn Line>> {
         Some(Box::new(shore::Shore::new(Serre::new(self.problem.clone()), state, shallow)))
     }
 }

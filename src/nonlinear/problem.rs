@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::ends::End;
 use crate::error::Result;
+use crate::line::Shoreline;
 use crate::mesh::Side;
-use crate::model::Shoreline;
 use crate::operators::{Buffer, Faces, Grid};
 use crate::waves::{self, Incoming};
 

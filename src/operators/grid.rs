@@ -1,19 +1,18 @@
-//! The mesh as the kernels see it: where each number lives, and how elements are joined.
+//! A line as the kernels see it: two fields on its nodes, and how its elements are joined.
 //!
 //! The global derivative is D = D_element − ½ M⁻¹ (L + R)ᵀ J, where J takes the jump across each
 //! interface and L and R pick its two nodes.
 
-use std::ops::Range;
-
-use pulp::Arch;
-use rayon::prelude::*;
+use std::ops::Deref;
 
 use super::buffer::Buffer;
 use super::folded::Folded;
 use super::lanes::{MAX_LANES, instruction_set};
+use super::layout::Layout;
+use crate::error::Point;
 use crate::mesh::{MAX_NODES, Mesh, Side};
 
-/// Elements in a tile. It is fixed, so that results do not depend on the number of threads.
+/// Elements in a tile.
 pub const TILE: usize = 128;
 
 /// A value on each side of each face. Face `e` is the left one of element `e`.
@@ -27,13 +26,7 @@ pub struct Faces {
 pub struct Grid {
     pub mesh: Mesh,
     pub periodic: bool,
-    pub arch: Arch,
-    pub lanes: usize,
-    /// Nodes in an element.
-    pub size: usize,
-    pub blocks: usize,
-    /// Whether tiles go to the current rayon pool.
-    pub parallel: bool,
+    layout: Layout,
     /// By element, including the idle lanes that fill up the last block.
     pub(super) jacobian: Vec<f64>,
     /// The inverse Jacobian. It is zero in idle lanes, so that nothing ever happens there.
@@ -60,13 +53,9 @@ impl Grid {
         Self {
             lift: Faces::new(&mesh, |e, node| 1.0 / mesh.weight(e, node)),
             derivative: derivative.removing_constants(),
-            parallel: false,
+            layout: Layout { arch, lanes, size, fields: 2, blocks, tile: TILE / lanes },
             mesh,
             periodic,
-            arch,
-            lanes,
-            size,
-            blocks,
             jacobian,
             scale,
             linked,
@@ -77,27 +66,10 @@ impl Grid {
         self.mesh.elements()
     }
 
-    /// Numbers in one field of one block.
-    pub fn span(&self) -> usize {
-        self.size * self.lanes
-    }
-
-    /// A state of zeros.
-    pub fn state(&self) -> Buffer {
-        Buffer::zeros(2 * self.blocks * self.span())
-    }
-
-    /// The place of a node in a single field.
-    #[inline(always)]
-    pub fn slot(&self, element: usize, node: usize) -> usize {
-        let lane = element & (self.lanes - 1);
-        (element - lane) * self.size + node * self.lanes + lane
-    }
-
     /// The places of a node's two values in a state.
     #[inline(always)]
     pub fn slots(&self, element: usize, node: usize) -> [usize; 2] {
-        let first = self.slot(element, node) + (element & !(self.lanes - 1)) * self.size;
+        let first = self.slot_among(2, element, node);
         [first, first + self.span()]
     }
 
@@ -113,12 +85,6 @@ impl Grid {
         (state[first], state[second]) = (values[0], values[1]);
     }
 
-    /// The part of a state that holds an element's block.
-    pub fn around(&self, element: usize) -> Range<usize> {
-        let start = element / self.lanes * 2 * self.span();
-        start..start + 2 * self.span()
-    }
-
     /// Lays out a single field given in the users' order; idle lanes get `idle`.
     pub fn field(&self, values: &[f64], idle: f64) -> Buffer {
         let mut field = Buffer::zeros(self.blocks * self.span());
@@ -129,11 +95,9 @@ impl Grid {
         field
     }
 
-    /// The position of a state's largest value; a NaN is the largest of all.
-    pub fn place_of_largest(&self, state: &[f64]) -> f64 {
-        let size = |&(e, i): &(usize, usize)| self.values(state, e, i).map(f64::abs).iter().sum();
-        let largest = self.mesh.points().max_by(|a, b| f64::total_cmp(&size(a), &size(b)));
-        largest.map_or(f64::NAN, |(element, node)| self.mesh.x(element, node))
+    /// Where a node lies, unless its lane is idle.
+    pub fn place(&self, element: usize, node: usize) -> Option<Point> {
+        (element < self.elements()).then(|| self.mesh.x(element, node).into())
     }
 
     /// The element across a face, unless that is an end of the domain.
@@ -190,35 +154,13 @@ impl Grid {
     pub fn is_large(&self) -> bool {
         self.blocks * self.span() > 16_384
     }
+}
 
-    pub fn tiles(&self) -> usize {
-        self.elements().div_ceil(TILE)
-    }
-
-    pub fn blocks_of(&self, tile: usize) -> Range<usize> {
-        tile * TILE / self.lanes..self.blocks.min((tile + 1) * TILE / self.lanes)
-    }
-
-    /// Calls `work` with each tile's number, its item and its part of `state`.
-    pub fn each_tile<T: Send>(
-        &self,
-        items: &mut [T],
-        state: &mut [f64],
-        work: impl Fn(usize, &mut T, &mut [f64]) + Sync,
-    ) {
-        let len = self.tile_len();
-        if self.parallel {
-            let parts = items.par_iter_mut().zip(state.par_chunks_mut(len));
-            parts.enumerate().for_each(|(tile, (item, part))| work(tile, item, part));
-        } else {
-            let parts = items.iter_mut().zip(state.chunks_mut(len));
-            parts.enumerate().for_each(|(tile, (item, part))| work(tile, item, part));
-        }
-    }
-
-    /// Numbers in a whole tile of a state.
-    pub fn tile_len(&self) -> usize {
-        2 * TILE * self.size
+impl Deref for Grid {
+    type Target = Layout;
+    #[inline(always)]
+    fn deref(&self) -> &Layout {
+        &self.layout
     }
 }
 

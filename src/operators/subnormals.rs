@@ -43,7 +43,12 @@ fn exchange(bits: u32) -> u32 {
     use std::arch::asm;
     let mut old = 0_u32;
     // SAFETY: both instructions touch only a local word and this thread's control register.
-    // The two bits changed alter results below 2.3e-308, on which no index or length depends.
+    // Rust's documentation (`_mm_setcsr`) calls it undefined behaviour to run Rust code with
+    // these bits changed, since the compiler assumes the default arithmetic when it folds or
+    // moves an operation. So this is outside what the language promises. We accept that, since
+    // all that a folded or moved operation can change here is whether a result below 2.3e-308
+    // is zero: no index, length or pointer is computed from such a number, and all other code
+    // is safe and checks its bounds. The register is restored before any user's code runs.
     unsafe {
         asm!("stmxcsr [{}]", in(reg) &mut old, options(nostack));
         let new = old & !FLUSH | bits;

@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use pulp::Simd;
-use rayon::prelude::*;
 
-use super::grid::Grid;
 use super::lanes::{V, vectorized, vectors, vectors_mut, with_length};
+use super::layout::{Layout, MAX_FIELDS};
 
 const MAX_TERMS: usize = 16;
+
+/// How many times each field counts in a norm.
+pub type Weights = [f64; MAX_FIELDS];
 
 /// A weighted sum of states, not yet evaluated.
 #[derive(Clone, Copy)]
@@ -65,16 +67,16 @@ impl<'a> Sum<'a> {
     }
 
     /// Evaluates the sum into those parts of the state `out`.
-    pub fn write_parts(&self, grid: &Grid, parts: &[Range<usize>], out: &mut [f64]) {
-        parts.iter().for_each(|part| self.write(grid, part.start, &mut out[part.clone()]));
+    pub fn write_parts(&self, layout: &Layout, parts: &[Range<usize>], out: &mut [f64]) {
+        parts.iter().for_each(|part| self.write(layout, part.start, &mut out[part.clone()]));
     }
 
     /// Evaluates the sum from index `start` on, into all of `out`.
-    fn write(&self, grid: &Grid, start: usize, out: &mut [f64]) {
+    fn write(&self, layout: &Layout, start: usize, out: &mut [f64]) {
         if self.count == 0 {
             return out.fill(0.0);
         }
-        vectorized!(grid.arch, |simd| self.write_with(simd, start, out));
+        vectorized!(layout.arch, |simd| self.write_with(simd, start, out));
     }
 
     #[inline(always)]
@@ -90,60 +92,48 @@ impl<'a> Sum<'a> {
     }
 
     #[inline(always)]
-    fn largest<S: Simd>(&self, simd: S, size: usize, range: Range<usize>) -> [f64; 2] {
+    fn largest<S: Simd>(&self, simd: S, layout: &Layout, weights: Weights, tile: usize) -> f64 {
         let zero = V::splat(simd, 0.0);
         // A maximum may drop a NaN, but a sum keeps it.
-        let (mut current, mut other, mut poison, mut left) = (zero, zero, zero, size);
+        let (mut largest, mut own, mut poison) = (zero, zero, zero);
+        let (mut field, mut left) = (0, layout.size);
         self.each(
             simd,
-            range,
+            layout.part(layout.blocks_of(tile)),
             #[inline(always)]
             |_, sum| {
-                current = current.max(sum.abs());
+                own = own.max(sum.abs());
                 poison = poison.plus(sum, zero);
                 left -= 1;
                 if left == 0 {
-                    (current, other, left) = (other, current, size);
+                    (largest, own, left) = (largest.max(own * weights[field]), zero, layout.size);
+                    field = if field + 1 == layout.fields { 0 } else { field + 1 };
                 }
             },
         );
         match poison.lanes().iter().all(|&lane| lane == 0.0) {
-            true => [simd.reduce_max_f64s(current.raw), simd.reduce_max_f64s(other.raw)],
-            false => [f64::INFINITY; 2],
+            true => simd.reduce_max_f64s(largest.raw),
+            false => f64::INFINITY,
         }
     }
 }
 
-impl Grid {
+impl Layout {
     /// out = sum
     pub fn evaluate(&self, sum: &Sum, out: &mut [f64]) {
         self.each_part(out, |start, part| sum.write(self, start, part));
     }
 
-    /// Calls `work` with the start and the numbers of each tile of a state.
-    pub fn each_part(&self, state: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
-        // A vector of units takes no memory.
-        let mut units = vec![(); self.tiles()];
-        self.each_tile(&mut units, state, |tile, (), part| work(tile * self.tile_len(), part));
+    /// The largest weighted magnitude in each sum. It is infinite where a sum is not finite.
+    pub fn norms<const K: usize>(&self, sums: [&Sum; K], weights: Weights) -> [f64; K] {
+        self.over_tiles(
+            |tile| sums.map(|sum| self.largest(sum, weights, tile)),
+            |a, b| std::array::from_fn(|k| a[k].max(b[k])),
+        )
     }
 
-    /// The largest magnitude in each sum, with the second field counted `weight` times. It is
-    /// infinite where a sum is not finite.
-    pub fn norms<const K: usize>(&self, sums: [&Sum; K], weight: f64) -> [f64; K] {
-        let of_tile = |tile| {
-            let blocks = self.blocks_of(tile);
-            let range = 2 * self.span() * blocks.start..2 * self.span() * blocks.end;
-            sums.map(|sum| {
-                let [first, second] = self.largest(sum, range.clone());
-                first.max(weight * second)
-            })
-        };
-        let larger = |a: [f64; K], b: [f64; K]| std::array::from_fn(|k| a[k].max(b[k]));
-        self.over_tiles(of_tile, [0.0; K], larger)
-    }
-
-    pub fn norm(&self, state: &[f64], weight: f64) -> f64 {
-        self.norms([&Sum::new([(1.0, state)])], weight)[0]
+    pub fn norm(&self, state: &[f64], weights: Weights) -> f64 {
+        self.norms([&Sum::new([(1.0, state)])], weights)[0]
     }
 
     /// The least by which a state's first field exceeds `floor`.
@@ -152,33 +142,19 @@ impl Grid {
             vectorized!(self.arch, |simd| {
                 let mut least = V::splat(simd, f64::INFINITY);
                 for start in self.blocks_of(tile).map(|block| block * self.span()) {
-                    for at in (start..start + self.span()).step_by(self.lanes) {
+                    let first = &state[self.fields * start..];
+                    for at in (0..self.span()).step_by(self.lanes) {
                         least =
-                            least.min(V::read(simd, state, start + at) - V::read(simd, floor, at));
+                            least.min(V::read(simd, first, at) - V::read(simd, floor, start + at));
                     }
                 }
                 simd.reduce_min_f64s(least.raw)
             })
         };
-        self.over_tiles(of_tile, f64::INFINITY, f64::min)
+        self.over_tiles(of_tile, f64::min)
     }
 
-    /// Combines a value from each tile, in any order.
-    fn over_tiles<T: Copy + Send + Sync>(
-        &self,
-        of_tile: impl Fn(usize) -> T + Send + Sync,
-        neutral: T,
-        combine: impl Fn(T, T) -> T + Send + Sync,
-    ) -> T {
-        // Outside a run's own pool, rayon would start its global one.
-        if self.parallel && rayon::current_thread_index().is_some() {
-            (0..self.tiles()).into_par_iter().map(of_tile).reduce(|| neutral, combine)
-        } else {
-            (0..self.tiles()).map(of_tile).fold(neutral, combine)
-        }
-    }
-
-    fn largest(&self, sum: &Sum, range: Range<usize>) -> [f64; 2] {
-        vectorized!(self.arch, |simd| sum.largest(simd, self.size, range))
+    fn largest(&self, sum: &Sum, weights: Weights, tile: usize) -> f64 {
+        vectorized!(self.arch, |simd| sum.largest(simd, self, weights, tile))
     }
 }

@@ -1,181 +1,104 @@
-//! The time loop: snapshots, gauges, and the change of scheme when the bed falls dry.
+//! The time loop: snapshots, gauges and threads.
 
 mod gauges;
-mod highest;
 mod team;
 #[cfg(test)]
 mod tests;
 
 pub use gauges::Gauges;
-pub use team::Team;
+pub use team::{Team, at_home};
 
 use crate::error::{Error, Result};
-use crate::model::Model;
-use crate::operators::Buffer;
-use crate::stepping::{Control, Driver, Method, Stepper, Track};
+use crate::model::{Frame, Model, Named, Start};
+use crate::operators::{Buffer, MAX_FIELDS};
+use crate::stepping::{Driver, Stepper, Track, place_of_largest};
 
 /// A run that would need more steps than this is stopped.
 pub const MAX_STEPS: f64 = 2e8;
 /// The steps over which that need is estimated.
 const PACE_STEPS: u64 = 400;
 
-/// Mass, momentum, energy, run-up and the shoreline's place.
-pub const NUMBERS: usize = 5;
-
 /// Called with the time before each evaluation; an error stops the run.
 pub type Poll<'a> = &'a mut dyn FnMut(f64) -> Result<()>;
 
-/// Rows to be filled, one for each snapshot.
+/// Rows to be filled, one for each snapshot. A field that is not wanted has none.
 pub struct Frames<'a> {
-    pub eta: &'a mut [f64],
-    pub u: &'a mut [f64],
-    pub numbers: &'a mut [f64],
-    pub shallow: &'a mut [bool],
-}
-
-pub struct Start<'a> {
-    pub time: f64,
-    pub eta: &'a [f64],
-    pub u: &'a [f64],
-    /// The elements that an earlier run left shallow, if any.
-    pub shallow: &'a [bool],
+    pub fields: Vec<&'a mut [f64]>,
+    pub totals: &'a mut [f64],
+    pub flags: &'a mut [u8],
 }
 
 pub struct Run {
     pub model: Box<dyn Model>,
-    pub method: Method,
     pub track: Track,
     pub gauges: Gauges,
     pub evaluations: u64,
     /// Snapshots written so far.
     pub done: usize,
     stepper: Box<dyn Stepper>,
-    control: Control,
     times: Vec<f64>,
-    /// The depth under which the run changes to wetting and drying.
-    drying: f64,
-    /// The greatest value of each node's first field so far.
-    highest: Buffer,
-    /// The greatest run-up since the last snapshot.
-    runup: f64,
     /// The time at which the pace was last checked.
     paced: f64,
+    /// A state within the last step.
     work: Buffer,
 }
 
-/// Moves a state from one model's variables to another's.
-fn recode(from: &dyn Model, to: &dyn Model, state: &mut [f64]) {
-    let grid = from.grid();
-    for (e, i) in grid.mesh.points() {
-        grid.set(state, e, i, to.encode(e, i, from.decode(e, i, grid.values(state, e, i))));
-    }
-}
-
-/// The model for a start and its state: the one that wets and dries, if it must or `shore` asks.
-pub fn prepare(model: Box<dyn Model>, start: &Start, shore: bool) -> (Box<dyn Model>, Buffer) {
-    let mut state = model.grid().state();
-    model.import(start.eta, start.u, &mut state);
-    let dry = model.least_depth(&state) <= 1e-6 * model.scales().depth;
-    let shore = shore || dry || start.shallow.contains(&true);
-    match shore.then(|| model.ashore(&state, start.shallow)).flatten() {
-        Some(ashore) => {
-            recode(&*model, &*ashore, &mut state);
-            (ashore, state)
-        }
-        None => (model, state),
-    }
-}
-
 impl Run {
-    /// With no `method`, the run takes DOP853 while all is wet, and the SSP method otherwise.
     pub fn new(
-        model: Box<dyn Model>,
+        mut model: Box<dyn Model>,
         start: &Start,
         times: Vec<f64>,
-        gauges: Gauges,
-        method: Option<Method>,
-        control: Control,
+        mut gauges: Gauges,
     ) -> Result<Self> {
-        let (model, state) = prepare(model, start, method == Some(Method::Ssp));
-        let ashore = !model.shallow().is_empty();
-        let automatic = method.is_none() && control.step.is_none() && !control.relaxation;
-        let method = method.unwrap_or(if ashore { Method::Ssp } else { Method::Dop853 });
-        if ashore && (method != Method::Ssp || control.relaxation) {
-            let asked = if control.relaxation {
-                "relaxation=True".into()
-            } else {
-                format!("method={:?}", method.name())
-            };
-            return Err(Error::Invalid(format!(
-                "{asked} cannot keep the depth non-negative where the bed is dry; leave it out"
-            )));
-        }
-        let drying = (0.02 * model.scales().depth).min(0.2 * model.least_depth(&state));
+        let track = Track::new(start.time, model.import(start)?);
+        gauges.remember(&*model, &track);
         Ok(Self {
-            stepper: method.stepper(&*model, control)?,
-            drying: if automatic && !ashore { drying } else { f64::NEG_INFINITY },
-            highest: state.clone(),
-            work: state.clone(),
-            track: Track::new(start.time, state),
+            stepper: model.stepper()?,
+            work: model.system().layout().state(),
             evaluations: 0,
             done: 0,
-            runup: f64::NEG_INFINITY,
             paced: start.time,
+            track,
             model,
-            method,
             gauges,
-            control,
             times,
         })
     }
 
-    /// Runs until all of `frames` is filled with the next snapshots. `readings` holds every
-    /// gauge time's η, and then its u.
+    /// Runs until all of `frames` is filled with the next snapshots. `readings` holds each
+    /// field at every gauge and gauge time.
     pub fn advance(
         &mut self,
         frames: &mut Frames,
-        mut readings: [&mut [f64]; 2],
+        readings: &mut [&mut [f64]],
         poll: Poll,
     ) -> Result<()> {
-        let rows = (frames.numbers.len() / NUMBERS).min(self.times.len() - self.done);
-        for row in 0..rows {
+        let totals = self.model.outline().totals.len();
+        for row in 0..(frames.totals.len() / totals).min(self.times.len() - self.done) {
             let time = self.times[self.done];
-            loop {
-                let Self { model, stepper, track, evaluations, work, gauges, .. } = self;
-                while let Some(time) = gauges.due(track.time) {
-                    if time < track.time {
-                        let driver = &mut Driver { system: &mut **model, evaluations, poll };
-                        stepper.interpolate(driver, track, time, &gauges.parts, work)?;
-                    }
-                    gauges.record(
-                        &**model,
-                        if time < track.time { work } else { &track.state },
-                        &mut readings,
-                    );
-                    poll(time)?;
-                }
-                if time <= track.time + 1e-12 * (track.time - track.earlier_time) {
-                    break;
-                }
+            self.read_gauges(readings, poll)?;
+            while time > self.track.time + self.slack() {
                 self.step(poll)?;
+                self.read_gauges(readings, poll)?;
             }
             poll(time)?;
+            let within = time < self.track.time - self.slack();
             let Self { model, stepper, track, evaluations, work, .. } = self;
-            if time < track.time - 1e-12 * (track.time - track.earlier_time) {
-                stepper.snapshot(
-                    &mut Driver { system: &mut **model, evaluations, poll },
-                    track,
-                    time,
-                    work,
-                )?;
-            } else {
-                work.copy_from_slice(&track.state);
-            }
-            self.write(frames, row);
+            let state = match stepper.dense().filter(|_| within) {
+                Some(dense) => {
+                    let driver = &mut Driver { system: model.system_mut(), evaluations, poll };
+                    dense.snapshot(driver, track, time, work)?;
+                    work
+                }
+                None => &track.state,
+            };
+            write(&mut **model, time, state, frames, row)?;
             // Whatever the stepper lets through, no snapshot holds a NaN.
-            if !frames.numbers[row * NUMBERS..][..3].iter().all(|total| total.is_finite()) {
-                let place = self.model.grid().place_of_largest(&self.work);
-                return Err(Error::Collapsed { time, place });
+            if frames.totals[row * totals..][..totals].iter().any(|total| !total.is_finite()) {
+                return Err(Error::Collapsed {
+                    time,
+                    place: place_of_largest(model.system(), state),
+                });
             }
             self.done += 1;
         }
@@ -183,77 +106,85 @@ impl Run {
     }
 
     /// Writes the last good state into the first row of `frames`.
-    pub fn latest(&mut self, frames: &mut Frames) {
-        self.work.copy_from_slice(&self.track.state);
-        self.write(frames, 0);
+    pub fn latest(&mut self, frames: &mut Frames) -> Result<()> {
+        write(&mut *self.model, self.track.time, &self.track.state, frames, 0)
     }
 
-    /// The highest η that each node has seen.
-    pub fn highest(&self) -> Vec<f64> {
-        let grid = self.model.grid();
-        grid.mesh
-            .points()
-            .map(|(e, i)| self.model.decode(e, i, grid.values(&self.highest, e, i))[0])
-            .collect()
+    /// What each node has seen in all the steps so far.
+    pub fn extremes(&self) -> Named {
+        self.model.extremes()
+    }
+
+    /// Times closer than this are one.
+    fn slack(&self) -> f64 {
+        1e-12 * (self.track.time - self.track.earlier_time)
+    }
+
+    fn read_gauges(&mut self, readings: &mut [&mut [f64]], poll: Poll) -> Result<()> {
+        let Self { model, stepper, track, evaluations, work, gauges, .. } = self;
+        while let Some(time) = gauges.due(track.time) {
+            match stepper.dense() {
+                None => gauges.recall(readings),
+                Some(_) if time == track.time => gauges.record(&**model, &track.state, readings),
+                Some(dense) => {
+                    let driver = &mut Driver { system: model.system_mut(), evaluations, poll };
+                    dense.interpolate(driver, track, time, &gauges.parts, work)?;
+                    gauges.record(&**model, work, readings);
+                }
+            }
+            poll(time)?;
+        }
+        Ok(())
     }
 
     fn step(&mut self, poll: Poll) -> Result<()> {
-        if self.drying > 0.0 && self.model.least_depth(&self.track.state) < self.drying {
-            self.go_ashore()?;
+        let Self { model, stepper, track, evaluations, times, .. } = self;
+        if model.before_step(track) {
+            *stepper = model.stepper()?;
         }
-        let Self { model, stepper, track, evaluations, .. } = self;
-        if let Some(shoreline) = model.shoreline(&track.state) {
-            self.runup = self.runup.max(shoreline.level);
+        let (end, dense) = (times[times.len() - 1], stepper.dense().is_some());
+        let driver = &mut Driver { system: model.system_mut(), evaluations, poll };
+        stepper.step(driver, track, if dense { end } else { times[self.done] })?;
+        model.after_step(track, &**stepper);
+        if !dense {
+            self.gauges.remember(&**model, track);
         }
-        let end = self.times[self.times.len() - 1];
-        stepper.step(&mut Driver { system: &mut **model, evaluations, poll }, track, end)?;
-        highest::along_step(model.grid(), track, stepper.slopes(), &mut self.highest);
-        if track.steps % PACE_STEPS == 0 {
-            let step =
-                (track.time - std::mem::replace(&mut self.paced, track.time)) / PACE_STEPS as f64;
-            let remaining = (end - track.time) / step;
-            if remaining > MAX_STEPS {
-                model.rate(track.time, &track.state, &mut self.work)?;
-                let place = model.grid().place_of_largest(&self.work);
-                return Err(Error::Endless {
-                    time: track.time,
-                    place,
-                    step,
-                    remaining,
-                    limit: MAX_STEPS,
-                });
-            }
-        }
-        Ok(())
+        if track.steps % PACE_STEPS == 0 { self.check_pace(end) } else { Ok(()) }
     }
 
-    fn go_ashore(&mut self) -> Result<()> {
-        self.drying = f64::NEG_INFINITY;
-        if let Some(ashore) = self.model.ashore(&self.track.state, &[]) {
-            recode(&*self.model, &*ashore, &mut self.track.state);
-            recode(&*self.model, &*ashore, &mut self.highest);
-            (self.model, self.method) = (ashore, Method::Ssp);
-            self.stepper = self.method.stepper(&*self.model, self.control)?;
+    fn check_pace(&mut self, end: f64) -> Result<()> {
+        let time = self.track.time;
+        let step = (time - std::mem::replace(&mut self.paced, time)) / PACE_STEPS as f64;
+        let remaining = (end - time) / step;
+        if remaining <= MAX_STEPS {
+            return Ok(());
         }
-        Ok(())
+        let system = self.model.system_mut();
+        system.rate(time, &self.track.state, &mut self.work)?;
+        let place = place_of_largest(system, &self.work);
+        Err(Error::Endless { time, place, step, remaining, limit: MAX_STEPS })
     }
+}
 
-    /// Writes the state in `work` as a row of `frames`.
-    fn write(&mut self, frames: &mut Frames, row: usize) {
-        let (grid, state) = (self.model.grid(), &self.work);
-        let nodes = row * grid.mesh.nodes()..(row + 1) * grid.mesh.nodes();
-        self.model.export(state, &mut frames.eta[nodes.clone()], &mut frames.u[nodes]);
-        let numbers = &mut frames.numbers[row * NUMBERS..][..NUMBERS];
-        numbers[..3].copy_from_slice(&self.model.totals(state));
-        if let Some(shoreline) = self.model.shoreline(state) {
-            numbers[3] = std::mem::replace(&mut self.runup, f64::NEG_INFINITY).max(shoreline.level);
-            numbers[4] = shoreline.place;
-        }
-        let shallow = self.model.shallow();
-        frames.shallow[row * grid.elements()..][..shallow.len()].copy_from_slice(shallow);
-        self.highest
-            .iter_mut()
-            .zip(state.iter())
-            .for_each(|(highest, &value)| *highest = highest.max(value));
+fn write(
+    model: &mut dyn Model,
+    time: f64,
+    state: &[f64],
+    frames: &mut Frames,
+    row: usize,
+) -> Result<()> {
+    fn part<T>(rows: &mut [T], row: usize, len: usize) -> &mut [T] {
+        rows.get_mut(row * len..(row + 1) * len).unwrap_or_default()
     }
+    let outline = model.outline();
+    let mut fields: [&mut [f64]; MAX_FIELDS] = Default::default();
+    for (field, rows) in fields.iter_mut().zip(&mut frames.fields) {
+        *field = part(rows, row, outline.nodes);
+    }
+    let frame = Frame {
+        fields: &mut fields[..outline.fields.len()],
+        totals: part(frames.totals, row, outline.totals.len()),
+        flags: part(frames.flags, row, outline.elements),
+    };
+    model.export(time, state, frame)
 }

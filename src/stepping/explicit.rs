@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use super::stability::Watch;
 use super::tableaus::Tableau;
-use super::{Control, Driver, Scales, Stepper, System, Track, hermite, relaxation};
-use crate::error::{Error, Result};
+use super::{
+    Control, Dense, Driver, Scales, Stepper, System, Track, hermite, place_of_largest, relaxation,
+};
+use crate::error::{Error, Point, Result};
 use crate::operators::{Buffer, Sum};
 
 pub struct Explicit {
@@ -38,8 +40,8 @@ impl Explicit {
             tableau,
             control,
             scales,
-            rates: tableau.a.iter().map(|_| system.grid().state()).collect(),
-            work: system.grid().state(),
+            rates: tableau.a.iter().map(|_| system.layout().state()).collect(),
+            work: system.layout().state(),
             known: 0,
             taken: 0.0,
             proposed: control.step.unwrap_or(0.1 * scales.time),
@@ -59,7 +61,7 @@ impl Explicit {
     ) -> Result<()> {
         let (done, rest) = self.rates.split_at_mut(index);
         let sum = weighted(step, self.tableau.a[index], done).plus(1.0, state);
-        driver.grid().evaluate(&sum, &mut self.work);
+        driver.layout().evaluate(&sum, &mut self.work);
         driver.rate(t + self.tableau.c[index] * step, &self.work, &mut rest[0])
     }
 
@@ -84,10 +86,10 @@ impl Explicit {
         }
         let change = weighted(step, weights, &self.rates);
         if !self.control.relaxation {
-            driver.grid().evaluate(&change.plus(1.0, state), out);
+            driver.layout().evaluate(&change.plus(1.0, state), out);
             return Ok(1.0);
         }
-        driver.grid().evaluate(&change, &mut self.work);
+        driver.layout().evaluate(&change, &mut self.work);
         Ok(relaxation::relax(driver.system, state, &self.work, gain, out))
     }
 
@@ -95,7 +97,7 @@ impl Explicit {
     fn error(&self, driver: &Driver, step: f64, new: &[f64]) -> (f64, f64) {
         let [fine, crude] = self.tableau.errors.map(|weights| weighted(step, weights, &self.rates));
         let sums = [&fine, &crude, &Sum::new([(1.0, new)])];
-        let [fine, crude, size] = driver.grid().norms(sums, self.scales.velocity);
+        let [fine, crude, size] = driver.layout().norms(sums, self.scales.weights);
         let error = if fine > 0.0 { fine * (fine / fine.hypot(0.1 * crude)) } else { 0.0 };
         let error = error / (self.control.tolerance * self.peak.max(size));
         let sound = error.is_finite() && size.is_finite() && driver.system.flaw(new).is_none();
@@ -104,8 +106,8 @@ impl Explicit {
 
     /// Where the solution changes fastest at the start of the step. A failed stage is no guide,
     /// since T⁻¹ spreads its errors everywhere.
-    fn trouble(&self, driver: &Driver) -> f64 {
-        driver.grid().place_of_largest(&self.rates[0])
+    fn trouble(&self, driver: &Driver) -> Point {
+        place_of_largest(driver.system, &self.rates[0])
     }
 
     /// Judges a step of given length by the gap between its last stage and the new rate.
@@ -113,18 +115,17 @@ impl Explicit {
         let last = self.tableau.stages;
         let gap = weighted(step, &[1.0, -1.0], &self.rates[last - 1..]);
         let sums = [&gap, &Sum::new([(1.0, &track.earlier[..])])];
-        let [gap, size] = driver.grid().norms(sums, self.scales.velocity);
+        let [gap, size] = driver.layout().norms(sums, self.scales.weights);
         let sound = (gap + size).is_finite() && driver.system.flaw(&track.earlier).is_none();
         let gap = if sound { gap } else { f64::INFINITY };
         if gap > 1e-4 * self.peak.max(size) || !sound {
             if let Some(stable) = self.watch.blown_up(driver, track, self.tableau, step, gap)? {
-                let grid = driver.grid();
-                grid.evaluate(
+                driver.layout().evaluate(
                     &weighted(1.0, &[1.0, -1.0], &self.rates[last - 1..]),
                     &mut self.work,
                 );
                 let place = if gap < self.peak {
-                    grid.place_of_largest(&self.work)
+                    place_of_largest(driver.system, &self.work)
                 } else {
                     self.trouble(driver)
                 };
@@ -171,7 +172,7 @@ impl Stepper for Explicit {
             self.rates.swap(0, last);
         } else {
             driver.rate(track.time, &track.state, &mut self.rates[0])?;
-            let size = driver.grid().norm(&track.state, self.scales.velocity);
+            let size = driver.layout().norm(&track.state, self.scales.weights);
             self.peak = if size > 0.0 { size } else { 1e-6 * self.scales.depth };
         }
         self.known = 0;
@@ -216,6 +217,16 @@ impl Stepper for Explicit {
         }
     }
 
+    fn dense(&mut self) -> Option<&mut dyn Dense> {
+        Some(self)
+    }
+
+    fn slopes(&self) -> Option<[&[f64]; 2]> {
+        Some([&self.rates[0], &self.rates[self.tableau.stages]])
+    }
+}
+
+impl Dense for Explicit {
     fn interpolate(
         &mut self,
         driver: &mut Driver,
@@ -242,7 +253,7 @@ impl Stepper for Explicit {
             basis *= factor;
         }
         let sum = weighted(self.taken, &weights, &self.rates).plus(1.0, &track.earlier);
-        sum.write_parts(driver.grid(), parts, out);
+        sum.write_parts(driver.layout(), parts, out);
         Ok(())
     }
 
@@ -265,9 +276,5 @@ impl Stepper for Explicit {
         // The interpolant would not keep the energy balance; a step aside does.
         let from = (track.earlier_time, &track.earlier[..]);
         self.advance(driver, from, time - track.earlier_time, out).map(drop)
-    }
-
-    fn slopes(&self) -> Option<[&[f64]; 2]> {
-        Some([&self.rates[0], &self.rates[self.tableau.stages]])
     }
 }

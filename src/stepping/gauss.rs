@@ -15,7 +15,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use faer::{Conj, MatMut, Par, c64};
 
 use super::pencil::multiply;
-use super::{Control, Driver, Pencil, Stepper, System, Track};
+use super::{Control, Dense, Driver, Pencil, Stepper, System, Track, place_of_largest};
 use crate::error::{Error, Result};
 use crate::operators::{Buffer, Sum};
 
@@ -102,7 +102,7 @@ impl Gauss {
         let pencil = system.pencil().ok_or_else(|| {
             Error::Invalid("method=\"gauss\" is for LinearSerre; use method=\"auto\"".into())
         })?;
-        let zero = system.grid().state();
+        let zero = system.layout().state();
         let complex = || vec![c64::ZERO; zero.len()];
         Ok(Self {
             pencil,
@@ -182,10 +182,10 @@ impl Stepper for Gauss {
         let (step, reached) = track.towards(self.step, end);
         let step = if (step / self.step - 1.0).abs() < 1e-9 { self.step } else { step };
         self.advance(driver, (track.time, &track.state), step, &mut track.earlier)?;
-        if driver.grid().norm(&track.earlier, 1.0).is_infinite() {
+        if driver.layout().norm(&track.earlier, [1.0; _]).is_infinite() {
             return Err(Error::Collapsed {
                 time: reached,
-                place: driver.grid().place_of_largest(&track.state),
+                place: place_of_largest(driver.system, &track.state),
             });
         }
         self.interpolating = false;
@@ -193,6 +193,12 @@ impl Stepper for Gauss {
         Ok(())
     }
 
+    fn dense(&mut self) -> Option<&mut dyn Dense> {
+        Some(self)
+    }
+}
+
+impl Dense for Gauss {
     fn interpolate(
         &mut self,
         driver: &mut Driver,
@@ -210,7 +216,7 @@ impl Stepper for Gauss {
         let sum =
             Sum::new([(bend, &self.terms[0][..]), (bend * (2.0 * x - 1.0), &self.terms[1][..])]);
         sum.plus(x, &track.state).plus(1.0 - x, &track.earlier).write_parts(
-            driver.grid(),
+            driver.layout(),
             parts,
             out,
         );

@@ -3,6 +3,7 @@
 mod explicit;
 mod gauss;
 mod pencil;
+mod radius;
 mod relaxation;
 mod ssp;
 pub mod stability;
@@ -11,31 +12,39 @@ mod tableaus;
 use std::ops::Range;
 
 pub use pencil::Pencil;
+pub use radius::radius;
 
-use crate::error::{Error, Result};
-use crate::operators::{Buffer, Grid};
+use crate::error::{Error, Point, Result};
+use crate::operators::{Buffer, Layout, Weights};
 
 /// The sizes against which errors and steps are judged.
 #[derive(Clone, Copy, Debug)]
 pub struct Scales {
     pub depth: f64,
-    /// The height of a long wave of unit velocity, √(H/g).
-    pub velocity: f64,
+    /// The height of a wave in which each field is 1.
+    pub weights: Weights,
     /// About the time in which the fastest resolved wave turns by a radian.
     pub time: f64,
 }
 
 impl Scales {
-    pub fn new(grid: &Grid, depth: f64, gravity: f64) -> Self {
+    /// For a level and velocities, with nodes this far apart.
+    pub fn new(spacing: f64, depth: f64, gravity: f64) -> Self {
         let velocity = (depth / gravity).sqrt();
-        let shortest = (0..grid.elements()).map(|e| grid.mesh.jacobian(e)).fold(f64::MAX, f64::min);
-        Self { depth, velocity, time: velocity * (shortest / (grid.size as f64 * depth)).max(0.6) }
+        Self {
+            depth,
+            weights: [1.0, velocity, velocity],
+            time: velocity * (0.5 * spacing / depth).max(0.6),
+        }
     }
 }
 
-/// Ordinary differential equations y_t = f(t, y) for a state on a grid.
+/// Ordinary differential equations y_t = f(t, y).
 pub trait System: Send + Sync {
-    fn grid(&self) -> &Grid;
+    fn layout(&self) -> &Layout;
+
+    /// Where a node lies, unless it is not in use.
+    fn place(&self, element: usize, node: usize) -> Option<Point>;
 
     fn scales(&self) -> Scales;
 
@@ -45,7 +54,7 @@ pub trait System: Send + Sync {
     fn energy(&self, state: &[f64], along: &[f64]) -> [f64; 2];
 
     /// A place where the state has no meaning, such as one of negative depth.
-    fn flaw(&self, _state: &[f64]) -> Option<f64> {
+    fn flaw(&self, _state: &[f64]) -> Option<Point> {
         None
     }
 
@@ -64,6 +73,17 @@ pub trait System: Send + Sync {
     fn set_euler_step(&mut self, _step: f64) {}
 }
 
+/// The position of a state's largest value; a NaN is the largest of all.
+pub fn place_of_largest(system: &dyn System, state: &[f64]) -> Point {
+    let layout = system.layout();
+    let sized = layout.nodes().filter_map(|(element, node)| {
+        let values = state[layout.slot_among(layout.fields, element, node)..].iter();
+        let size: f64 = values.step_by(layout.span()).take(layout.fields).map(|v| v.abs()).sum();
+        Some((size, system.place(element, node)?))
+    });
+    sized.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(f64::NAN.into(), |(_, place)| place)
+}
+
 /// A system whose evaluations are counted and can be interrupted.
 pub struct Driver<'a> {
     pub system: &'a mut dyn System,
@@ -79,8 +99,8 @@ impl Driver<'_> {
         self.system.rate(t, state, out)
     }
 
-    pub fn grid(&self) -> &Grid {
-        self.system.grid()
+    pub fn layout(&self) -> &Layout {
+        self.system.layout()
     }
 }
 
@@ -123,6 +143,18 @@ pub trait Stepper: Send + Sync {
     /// Takes one step, no further than `end`.
     fn step(&mut self, driver: &mut Driver, track: &mut Track, end: f64) -> Result<()>;
 
+    /// The path within the last step. Without one, a run ends a step at each snapshot.
+    fn dense(&mut self) -> Option<&mut dyn Dense> {
+        None
+    }
+
+    /// The rates at the two ends of the last step, where they describe the path between them.
+    fn slopes(&self) -> Option<[&[f64]; 2]> {
+        None
+    }
+}
+
+pub trait Dense {
     /// Writes `parts` of the state at a time within the last step, to the method's order.
     fn interpolate(
         &mut self,
@@ -142,11 +174,6 @@ pub trait Stepper: Send + Sync {
         time: f64,
         out: &mut [f64],
     ) -> Result<()>;
-
-    /// The rates at the two ends of the last step, where they describe the path between them.
-    fn slopes(&self) -> Option<[&[f64]; 2]> {
-        None
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -13,7 +13,7 @@ pub fn relax(
     out: &mut [f64],
 ) -> f64 {
     let reach = |factor, out: &mut [f64]| {
-        system.grid().evaluate(&Sum::new([(factor, change), (1.0, state)]), out);
+        system.layout().evaluate(&Sum::new([(factor, change), (1.0, state)]), out);
     };
     let [before, _] = system.energy(state, change);
     let mut factor = 1.0;

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use faer::c64;
 
-use super::{Control, Driver, Stepper, System, Track, hermite, stability};
-use crate::error::{Error, Result};
-use crate::operators::{Buffer, Sum};
+use super::{Control, Dense, Driver, Stepper, System, Track, hermite, radius};
+use crate::error::{Error, Point, Result};
+use crate::operators::{Buffer, Layout, Sum};
 
 /// The time at which each Euler step starts, in sixths of the step.
 const STARTS: [f64; 10] = [0.0, 1.0, 2.0, 3.0, 4.0, 2.0, 3.0, 4.0, 5.0, 6.0];
@@ -34,12 +34,12 @@ fn blend(from: &[f64], share: f64, to: &mut [f64]) {
 
 /// Puts a line in place of the cubic wherever the depth halves or doubles in the step. At such a
 /// front the ratio of two cubics, the velocity, has no bound.
-fn straighten(span: usize, track: &Track, share: f64, parts: &[Range<usize>], out: &mut [f64]) {
-    let (old, new) = (&track.earlier, &track.state);
-    for block in parts.iter().flat_map(|part| part.clone().step_by(2 * span)) {
+fn straighten(layout: &Layout, track: &Track, share: f64, parts: &[Range<usize>], out: &mut [f64]) {
+    let (old, new, span) = (&track.earlier, &track.state, layout.span());
+    for block in parts.iter().flat_map(|part| part.clone().step_by(layout.fields * span)) {
         for at in block..block + span {
             if old[at].max(new[at]) >= 2.0 * old[at].min(new[at]) {
-                for at in [at, at + span] {
+                for at in (at..).step_by(span).take(layout.fields) {
                     out[at] = old[at] + share * (new[at] - old[at]);
                 }
             }
@@ -60,7 +60,7 @@ pub struct Ssp {
 
 impl Ssp {
     pub fn new(system: &dyn System, control: Control) -> Self {
-        let state = || system.grid().state();
+        let state = || system.layout().state();
         let longest = control.step.unwrap_or(6.0 * system.scales().time);
         Self { longest, rates: [state(), state()], kept: state(), closed: false, bounded: false }
     }
@@ -72,7 +72,7 @@ impl Ssp {
         (t, state): (f64, &[f64]),
         step: f64,
         out: &mut [f64],
-    ) -> Result<Option<f64>> {
+    ) -> Result<Option<Point>> {
         let euler = step / 6.0;
         driver.system.set_euler_step(euler);
         out.copy_from_slice(state);
@@ -119,7 +119,7 @@ impl Stepper for Ssp {
     fn step(&mut self, driver: &mut Driver, track: &mut Track, end: f64) -> Result<()> {
         let limit = 6.0 * driver.system.euler_limit(&mut track.state);
         if limit.is_infinite() && track.steps == 0 {
-            let radius = stability::radius(driver, track.time, &track.state)?;
+            let radius = radius(driver, track.time, &track.state)?;
             self.longest = self.longest.min(REACH / radius);
         }
         let (step, reached) = track.towards(limit.min(self.longest), end);
@@ -131,6 +131,12 @@ impl Stepper for Ssp {
         Ok(())
     }
 
+    fn dense(&mut self) -> Option<&mut dyn Dense> {
+        Some(self)
+    }
+}
+
+impl Dense for Ssp {
     fn interpolate(
         &mut self,
         driver: &mut Driver,
@@ -148,9 +154,9 @@ impl Stepper for Ssp {
         let [change, start, end] = hermite(share);
         let sum = Sum::new([(step * start, &self.rates[0][..]), (step * end, &self.rates[1][..])]);
         let sum = sum.plus(change, &track.state).plus(1.0 - change, &track.earlier);
-        sum.write_parts(driver.grid(), parts, out);
+        sum.write_parts(driver.layout(), parts, out);
         if self.bounded {
-            straighten(driver.grid().span(), track, share, parts, out);
+            straighten(driver.layout(), track, share, parts, out);
         }
         Ok(())
     }

@@ -3,9 +3,8 @@
 use faer::{Mat, c64};
 
 use super::tableaus::{DOP853, RK4, Tableau};
-use super::{Driver, Method, Track, ssp};
+use super::{Driver, Method, Track, radius, ssp};
 use crate::error::{Error, Result};
-use crate::operators::Sum;
 
 /// The factor by which a step multiplies the solution of y_t = λ y, where z = λ dt.
 pub fn amplification(method: Method, z: c64) -> c64 {
@@ -34,34 +33,6 @@ fn reach(tableau: &Tableau) -> [f64; 2] {
         let edge = (100..).map(|i| 0.02 * f64::from(i)).take_while(stable).last().unwrap_or(2.0);
         [least.min(edge), greatest.max(edge)]
     })
-}
-
-/// The spectral radius of the Jacobian at a state, to a few percent, by power iteration.
-pub fn radius(driver: &mut Driver, t: f64, state: &[f64]) -> Result<f64> {
-    const ITERATIONS: usize = 60;
-    let (grid, scales) = (driver.grid(), driver.system.scales());
-    let [mut mode, mut nudged, mut base, mut rate] = [(); 4].map(|()| grid.state());
-    for (index, (element, node)) in grid.mesh.points().enumerate() {
-        let noise = |k: f64| (k * (index * index + 1) as f64).sin();
-        grid.set(&mut mode, element, node, [noise(1.0), noise(2.0) / scales.velocity]);
-    }
-    let nudge = 1e-7 * grid.norm(state, scales.velocity).max(scales.depth);
-    driver.rate(t, state, &mut base)?;
-    let (mut size, mut growth) = (1.0, 0.0);
-    for iteration in 0..ITERATIONS {
-        driver.grid().evaluate(&Sum::new([(nudge / size, &mode[..]), (1.0, state)]), &mut nudged);
-        driver.rate(t, &nudged, &mut rate)?;
-        let image = Sum::new([(1.0 / nudge, &rate[..]), (-1.0 / nudge, &base[..])]);
-        driver.grid().evaluate(&image, &mut mode);
-        size = driver.grid().norm(&mode, scales.velocity);
-        if size == 0.0 {
-            return Ok(0.0);
-        }
-        if iteration >= ITERATIONS / 2 {
-            growth += size.ln();
-        }
-    }
-    Ok((growth / (ITERATIONS / 2) as f64).exp())
 }
 
 /// The eigenvalues of a square matrix, given row after row.

@@ -282,7 +282,9 @@ class Model(abc.ABC):
         if self.boundary != "periodic":
             for end, name in zip(self.boundary, ("the left end", "the right end"), strict=True):
                 _ends.check_record_covers(end, name, span)
-        settings = self._settings(request.eta, span if span[1] > span[0] else _ALWAYS, reference)
+        settings = self._settings(
+            request.fields[0], span if span[1] > span[0] else _ALWAYS, reference
+        )
         described = {name: _describe(getattr(self, name)) for name in self._described}
         described = {
             "model": type(self).__name__,

@@ -132,11 +132,10 @@ def request(
     )
     return _settings.Request(
         origin.time,
-        origin.eta,
-        origin.u,
-        origin.shallow,
+        (origin.eta, origin.u),
+        origin.shallow.astype(np.uint8),
         snapshots,
-        places,
+        places[:, None],
         gauge_times,
         None if method == "auto" else method,
         step,

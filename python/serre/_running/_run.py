@@ -50,13 +50,13 @@ class Job:
             )
             try:
                 for _ in range(1 if stream is None else request.times.size):
-                    self._core.advance(frames, *self._readings, progress)
+                    self._core.advance(frames, self._readings, progress)
                     if stream is not None:
                         self._flush(frames, stream)
                 progress(end)
                 return self._solution(request.times, frames) if stream is None else stream.result()
             except _core.Failure as failure:
-                message, when, place = failure.args
+                message, when, (place,) = failure.args
             except BaseException as error:
                 # Neither a full disk nor a read-only exception may hide the error itself.
                 with contextlib.suppress(Exception):
@@ -80,16 +80,15 @@ class Job:
         stream.require_space(self._latest())
         if os.path.exists(output):
             # A user's function that is wrong from the start must not cost them the file.
-            _core.Operator(self._settings, request.eta, request.u).rates(request.start)
+            _core.Operator(self._settings, *request.fields).rates(request.start)
         return stream
 
     def _frames(self, rows: int) -> _settings.Frames:
         shape = (rows, self._mesh.x.size)
         return _settings.Frames(
-            np.empty(shape),
-            np.empty(shape),
+            (np.empty(shape), np.empty(shape)),
             np.zeros((rows, 5)),
-            np.zeros((rows, self._mesh.elements), bool),
+            np.zeros((rows, self._mesh.elements), np.uint8),
         )
 
     def _flush(self, frames: _settings.Frames, stream: _results.Stream) -> None:
@@ -129,28 +128,30 @@ class Job:
         taken = slice(min(self._core.done()[1], due))
         eta, u = self._readings
         stats = dict(zip(_STATS, self._core.stats(), strict=True))
-        mass, momentum, energy, runup, shoreline = frames.numbers.T.copy()
+        mass, momentum, energy, runup, shoreline = frames.totals.T.copy()
         return Solution(
             mesh=self._mesh,
             bed=self._bed,
             t=times,
-            eta=frames.eta,
-            u=frames.u,
+            eta=frames.fields[0],
+            u=frames.fields[1],
             mass=mass,
             momentum=momentum,
             energy=energy,
-            highest=self._core.highest(),
-            gauges=Gauges(request.gauges, request.gauge_times[taken], eta[taken], u[taken]),
+            highest=self._core.extremes()["highest"],
+            gauges=Gauges(request.gauges[:, 0], request.gauge_times[taken], eta[taken], u[taken]),
             settings=self._described,
             stats={**stats, "seconds": time.perf_counter() - self._began},
             _runup=runup,
             _shoreline=shoreline,
-            _shallow=frames.shallow,
+            _shallow=frames.flags.view(np.bool_),
         )
 
 
 def _rows(frames: _settings.Frames, rows: slice) -> _settings.Frames:
-    return _settings.Frames._make(part[rows] for part in frames)
+    return _settings.Frames(
+        [field[rows] for field in frames.fields], frames.totals[rows], frames.flags[rows]
+    )
 
 
 def same_bed(earlier: Solution, bed: Array) -> bool:

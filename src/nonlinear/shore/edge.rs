@@ -1,8 +1,7 @@
 //! Finding the water's edge, and so the run-up.
 
 use super::{DEEPEST, Shore};
-use crate::model::Shoreline;
-use crate::stepping::System;
+use crate::line::{Line, Shoreline};
 
 /// The water that counts as run-up, as a share of the greatest still depth.
 const WET: f64 = 1e-3;

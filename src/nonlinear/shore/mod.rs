@@ -10,10 +10,10 @@ mod volumes;
 
 use super::Serre;
 use super::ends::{Condition, Cut};
-use crate::error::Result;
+use crate::error::{Point, Result};
+use crate::line::{Line, Shoreline};
 use crate::mesh::{MAX_NODES, Side};
-use crate::model::{Model, Shoreline};
-use crate::operators::{Buffer, Grid, V};
+use crate::operators::{Buffer, Grid, Layout, V};
 use crate::stepping::{Scales, System};
 use crate::waves::Incoming;
 use flux::{Flux, Water};
@@ -190,8 +190,12 @@ fn velocity(h: f64, q: f64, film: f64) -> f64 {
 }
 
 impl System for Shore {
-    fn grid(&self) -> &Grid {
-        self.smooth.grid()
+    fn layout(&self) -> &Layout {
+        self.grid()
+    }
+
+    fn place(&self, element: usize, node: usize) -> Option<Point> {
+        self.grid().place(element, node)
     }
 
     fn scales(&self) -> Scales {
@@ -237,13 +241,13 @@ impl System for Shore {
         [self.totals(state)[2], f64::NAN]
     }
 
-    fn flaw(&self, state: &[f64]) -> Option<f64> {
+    fn flaw(&self, state: &[f64]) -> Option<Point> {
         let grid = self.grid();
         (0..grid.elements()).find_map(|element| {
             let least = if self.shallow[element] { 0.0 } else { self.film() };
             let sound = |[h, q]: [f64; 2]| h >= least && (h + q).is_finite();
             let node = (0..grid.size).find(|&node| !sound(grid.values(state, element, node)))?;
-            Some(grid.mesh.x(element, node))
+            grid.place(element, node)
         })
     }
 
@@ -280,7 +284,11 @@ impl System for Shore {
     }
 }
 
-impl Model for Shore {
+impl Line for Shore {
+    fn grid(&self) -> &Grid {
+        self.smooth.grid()
+    }
+
     fn encode(&self, element: usize, node: usize, [eta, u]: [f64; 2]) -> [f64; 2] {
         let h = (eta - self.bed(element, node)).max(0.0);
         [h, h * u]
