@@ -11,6 +11,7 @@ from . import _core, _moved, analysis, convergence, exact, plots, theory, waves
 from ._geometry._mesh import Mesh
 from ._geometry._mesh2d import Mesh2D
 from ._inputs._rasters.raster import Raster
+from ._inputs._rasters.read import read_raster
 from ._inputs._tables import Table, read_table
 from ._models._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
 from ._models._linear import LinearSerre
@@ -44,6 +45,7 @@ __all__ = [
     "exact",
     "load",
     "plots",
+    "read_raster",
     "read_table",
     "sweep",
     "theory",

@@ -63,8 +63,14 @@ def _coordinates(array: Any) -> tuple[Any, Any]:
 
 def _positions(values: Any) -> Array:
     """Single precision makes an even axis uneven, by up to half a metre in UTM: undo that."""
-    result = _checks.array(str(values.name), values.values)
-    if values.dtype == np.float32 and result.ndim == 1 and result.size > 2:
+    factor, offset = packing(values)["scale"]
+    result = _checks.array(str(values.name), values.values) * factor + offset
+    if (
+        values.dtype == np.float32
+        and result.ndim == 1
+        and result.size > 2
+        and (factor, offset) == (1, 0)
+    ):
         count = np.arange(result.size)
         even = result[0] + np.polyval(np.polyfit(count, result - result[0], 1), count)
         if np.abs(even - result).max() <= np.spacing(np.abs(values.values).max()):
@@ -84,6 +90,18 @@ def _system(array: Any, outer: dict[str, Any]) -> Any:
     return None
 
 
+def packing(array: Any) -> dict[str, Any]:
+    """The `nodata` and `scale` of values that xarray has not decoded."""
+    attrs = array.attrs
+    keys = ("_FillValue", "missing_value", "nodata")
+    # A factor of 0.01 in single precision is meant as 0.01.
+    scale = [np.ravel(attrs.get(*item))[0] for item in (("scale_factor", 1), ("add_offset", 0))]
+    return {
+        "nodata": [float(value) for key in keys for value in np.ravel(attrs.get(key, []))],
+        "scale": (float(str(scale[0])), float(str(scale[1]))),
+    }
+
+
 def grid(array: Any, outer: dict[str, Any] | None = None) -> Grid:
     """Nothing is read until it is asked for. `outer` holds the attributes of the file."""
     array = upright(array)
@@ -97,18 +115,17 @@ def grid(array: Any, outer: dict[str, Any] | None = None) -> Grid:
         positive=str(attrs.get("positive", "")).lower(),
         axis_unit=axis_unit,
         degrees=role(array, x) == "lon" or axis_unit.lower().startswith("deg"),
-        nodata=[
-            float(value)
-            for key in ("_FillValue", "missing_value", "nodata")
-            for value in np.ravel(attrs.get(key, []))
-        ],
-        scale=(float(attrs.get("scale_factor", 1)), float(attrs.get("add_offset", 0))),
+        **packing(array),
     )
     if notes.degrees and notes.crs is None:
         notes.crs = LONLAT
 
     def read(rows: slice, columns: slice) -> Array:
-        return _checks.array("the data", array[rows, columns].values)
+        block = array[rows, columns].values
+        if str(attrs.get("_Unsigned")).lower() == "true" and block.dtype.kind == "i":
+            gaps = np.isin(block, notes.nodata)
+            block = np.where(gaps, np.nan, block.astype(f"u{block.itemsize}"))
+        return _checks.array("the data", block)
 
     along, up = (
         _positions(array[name].transpose(*array.dims, missing_dims="ignore")) for name in (x, y)
