@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 import xarray as xr
+from scipy.optimize import brentq
 from support import uneven
 
 import serre
@@ -163,3 +164,64 @@ def test_bad_fields(field, message):
 def test_bad_meshes(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+def true_wavelength(period, depth):
+    omega = 2 * np.pi / period
+    return 2 * np.pi / brentq(lambda k: 9.81 * k * np.tanh(k * depth) - omega**2, 1e-6, 100)
+
+
+@pytest.mark.parametrize("level", [0, 3.5])
+def test_elements_follow_the_wavelength_along_either_axis(level):
+    x, y = 5e5 + np.linspace(0, 3000, 61), 6e6 + np.linspace(0, 900, 7)
+    bed = raster_of(lambda x, y: level - 30 + (x - 5e5) * 0.009, x, y)
+    mesh = serre.Mesh2D.for_bed(bed, period=9, size=0.4, level=level)
+    centres = (mesh.x_edges[1:] + mesh.x_edges[:-1]) / 2
+    wanted = [0.4 * true_wavelength(9, level - z) for z in bed(centres, y[0])]
+    assert np.diff(mesh.x_edges) == pytest.approx(wanted, rel=0.07)
+    assert np.diff(mesh.y_edges) == pytest.approx(0.4 * true_wavelength(9, 5.7), rel=0.07)
+    assert (*mesh.x_edges[[0, -1]], *mesh.y_edges[[0, -1]]) == (*x[[0, -1]], *y[[0, -1]])
+    swapped = serre.Mesh2D.for_bed(serre.Raster(y, x, bed.z.T), period=9, size=0.4, level=level)
+    assert swapped.y_edges == pytest.approx(mesh.x_edges, abs=1e-6)
+
+
+def test_elements_grow_gently_from_a_cliff():
+    window = (0, 900), (0, 100)
+    mesh = serre.Mesh2D.for_bed(lambda x, y: np.where(x < 700, -20, 5), window=window)
+    lengths = np.diff(mesh.x_edges)
+    assert lengths[[0, -1]] == pytest.approx([40, 10], rel=0.03)
+    assert (lengths[:-1] / lengths[1:]).max() < 1.3
+
+
+def test_structures_have_their_exact_area():
+    blocks = [((103, 111), (-50, 170)), ((111, 190), (162.5, 170))]
+    mesh = serre.Mesh2D.for_bed(-8, period=8, window=((0, 400), (0, 300)), structures=blocks)
+    assert mesh.weights.sum() == pytest.approx(400 * 300 - 8 * 170 - 79 * 7.5, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("bed", "options", "message"),
+    [
+        (plane, {"window": None}, "window="),
+        (4, {}, 'positive="down"'),
+        (np.zeros((3, 3)), {}, "give a Raster"),
+        (plane, {"size": 1e-9}, "raise size"),
+        (plane, {"period": 0}, "period must be positive"),
+        (plane, {"structures": [((2, 2), (0, 5))]}, "thickness"),
+        (raster_of(plane, [0, 1], [0, 1]), {}, "the mesh covers"),
+    ],
+)
+def test_bad_beds_for_a_mesh(bed, options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        serre.Mesh2D.for_bed(bed, **{"window": ((0, 9), (0, 9)), **options})
+
+
+@pytest.mark.parametrize("rows", [150, 400, 5000])
+@pytest.mark.parametrize("noise", [0.002, 0.02])
+def test_the_noise_of_a_survey_adds_few_elements(rows, noise, rng):
+    drawn = np.array([(0, -4), (100, -4), (160, -1.5), (190, -1.5), (220, -3), (300, -3)])
+    x = np.sort(np.append(rng.uniform(0, 300, rows), [0, 300]))
+    level = np.interp(x, *drawn.T) + noise * rng.normal(size=x.size)
+    clean, noisy = (serre.Mesh.for_bed(bed, 5, period=6) for bed in (drawn, (x, level)))
+    assert noisy.elements <= 1.15 * clean.elements
+    assert np.abs(noisy.edges - drawn[:, :1]).min(axis=1).max() < 4

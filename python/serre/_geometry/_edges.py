@@ -8,10 +8,14 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import _checks, _dispersion, _memory
 from .._base._checks import Array
 from .._inputs import _series
+
+#: A table of fewer rows is taken as drawn, not measured.
+_SURVEY_ROWS = 30
 
 
 def interval(left: object, right: object) -> tuple[float, float]:
@@ -19,6 +23,19 @@ def interval(left: object, right: object) -> tuple[float, float]:
     if ends[0] >= ends[1]:
         raise ValueError(f"left = {ends[0]:g} must be less than right = {ends[1]:g}")
     return ends
+
+
+def sizes(
+    deepest: float, period: float | None, size: float, smallest: float | None, gravity: float
+) -> tuple[Array, Array]:
+    """Depths, and the length of an element in each: `size` wavelengths, or else depths."""
+    size, depths = _checks.positive("size", size), deepest * np.linspace(0.01, 1, 200) ** 2
+    lengths = size * depths
+    if period is not None:
+        omega = 2 * math.pi / _checks.positive("period", period)
+        lengths = size * _dispersion.wavelength(omega, depths, _checks.positive("gravity", gravity))
+    least = lengths[-1] / 4 if smallest is None else _checks.positive("smallest", smallest)
+    return depths, np.maximum(lengths, least)
 
 
 def for_bed(
@@ -42,24 +59,16 @@ def for_bed(
     if deepest <= 0:
         raise ValueError(_series.SIGN.format(level.min()))
 
-    size = _checks.positive("size", (2.0 if period is None else 0.25) if size is None else size)
-    depths = deepest * np.linspace(0.01, 1, 200) ** 2
-    lengths = size * depths
-    if period is not None:
-        omega, gravity = (
-            2 * math.pi / _checks.positive("period", period),
-            _checks.positive("gravity", gravity),
-        )
-        lengths = size * _dispersion.wavelength(omega, depths, gravity)
-    least = lengths[-1] / 4 if smallest is None else _checks.positive("smallest", smallest)
-    lengths = np.maximum(lengths, least)
+    usual = 2.0 if period is None else 0.25
+    depths, lengths = sizes(deepest, period, usual if size is None else size, smallest, gravity)
 
     def length(at: Array) -> Array:
         return np.asarray(np.interp(-np.interp(at, x, level), depths, lengths))
 
     edges = [np.array([left])]
-    total = 0
-    for start, end in itertools.pairwise(_corners(x, level, left, right, length(x))):
+    total, rows = 0, _above_noise(x, level, length(x))
+    corners = _corners(x[rows], level[rows], left, right, length(x[rows]))
+    for start, end in itertools.pairwise(corners):
         at = np.linspace(start, end, 257 + 2 * int(np.diff(np.searchsorted(x, [start, end]))[0]))
         counts = np.concatenate([[0], np.cumsum(np.diff(at) / length((at[1:] + at[:-1]) / 2))])
         count = max(1, math.ceil(counts[-1] - 1e-9))
@@ -81,6 +90,35 @@ def stretches(
         if start < end:
             places, rows = np.unique(places, return_index=True)
             yield start, end, places, levels[rows]
+
+
+def _above_noise(x: Array, level: Array, length: Array) -> NDArray[np.bool_]:
+    """The rows that may be corners: all, unless they are many, close together and zigzag.
+
+    Then they are those that Douglas and Peucker's simplification keeps, at the zigzag's height.
+    """
+    gaps, everything = np.diff(x), np.ones(x.size, bool)
+    if x.size < _SURVEY_ROWS or np.median(gaps / length[1:]) >= 1:
+        return everything
+    share = gaps[:-1] / np.maximum(gaps[:-1] + gaps[1:], _checks.SMALLEST)
+    off = level[1:-1] - level[:-2] - share * (level[2:] - level[:-2])
+    off[(gaps[:-1] == 0) | (gaps[1:] == 0)] = 0
+    zigzag = np.minimum(np.abs(off[1:]), np.abs(off[:-1])) * (off[1:] * off[:-1] < 0)
+    # About seven standard deviations of white noise.
+    tolerance = 5 * np.quantile(zigzag, 0.9)
+    if tolerance <= 1e-9 * np.abs(level).max():
+        return everything
+    kept: NDArray[np.bool_] = np.append(True, gaps == 0) | np.append(gaps == 0, True)
+    pending = list(itertools.pairwise(np.flatnonzero(kept)))
+    while pending:
+        first, last = pending.pop()
+        inner, ends = slice(first + 1, last), [first, last]
+        away = np.abs(level[inner] - np.interp(x[inner], x[ends], level[ends]))
+        if away.max(initial=0) > tolerance:
+            row = first + 1 + away.argmax()
+            kept[row] = True
+            pending += [(first, row), (row, last)]
+    return kept
 
 
 def _corners(x: Array, level: Array, left: float, right: float, length: Array) -> list[float]:

@@ -105,6 +105,7 @@ class Mesh:
         """A mesh with edges on a bed table's corners and steps, and finer where it is shallow.
 
         Corners too close together for the elements' size give way to the sharpest among them.
+        The noise of a dense survey makes no corners.
 
         Parameters
         ----------

@@ -13,7 +13,7 @@ from .. import _core
 from .._base import _checks, _memory
 from .._base._checks import Array
 from .._inputs._rasters.raster import extent
-from . import _sampling
+from . import _edges, _grading, _sampling
 from ._mesh import Mesh
 
 Flags: TypeAlias = NDArray[np.bool_]
@@ -126,6 +126,77 @@ class Mesh2D:
             ends = _checks.increasing(name, pair(name, given, f"({name}0, {name}1)"))
             edges.append(Mesh.uniform(ends[0], ends[1], count, degree).edges)
         return cls(edges[0], edges[1], degree, solid=solid)
+
+    @classmethod
+    def for_bed(
+        cls,
+        bed: Any,
+        degree: int = 5,
+        *,
+        period: float | None = None,
+        size: float | None = None,
+        smallest: float | None = None,
+        level: float = 0.0,
+        window: ArrayLike | None = None,
+        structures: ArrayLike = (),
+        solid: Callable[[Array, Array], ArrayLike] | None = None,
+        gravity: float = 9.81,
+    ) -> Mesh2D:
+        """A mesh over a bed, whose rows and columns are finer where their water is shallow.
+
+        Parameters
+        ----------
+        bed
+            A `Raster` or a DataArray; or, with a `window`, a function of (x, y) or a number.
+        period
+            With a period in s, elements are sized by the wavelength; without, by the depth.
+        size
+            An element's length in those units: by default 0.5 wavelengths, or 2 depths.
+        smallest
+            The length in m below which that rule does not go, as on dry land. By default a
+            quarter of the length in the deepest water.
+        level
+            The still water's level in m.
+        window
+            ``((x0, x1), (y0, y1))`` in m to cover; by default the whole raster.
+        structures
+            Rectangles ``((x0, x1), (y0, y1))`` that are solid, with edges on their faces.
+        solid
+            A function of the elements' centres (x, y) that marks further ones as solid.
+
+        Examples
+        --------
+        >>> bed = serre.Raster([0, 600], [0, 400], [[-12, 1], [-12, 1]])
+        >>> mesh = serre.Mesh2D.for_bed(bed, period=10, structures=[((200, 215), (0, 150))])
+        >>> bool(215 in mesh.x_edges and mesh.solid.any())
+        True
+        """
+        level, (x, y, z) = _checks.number("level", level), _grading.survey(bed, window)
+        blocks, depth = _grading.rectangles(structures, x, y), np.where(z < level, level - z, 0)
+        if not 0 < depth.max() <= _checks.LARGEST:
+            raise ValueError(
+                f"the bed runs from {np.fmin.reduce(z, axis=None):g} to "
+                f"{np.fmax.reduce(z, axis=None):g}, which gives no depth to size elements by at "
+                f"level = {level:g}; give the water's level=, read depths with "
+                'positive="down", or use Mesh2D.uniform'
+            )
+        if solid is not None and not callable(solid):
+            raise TypeError(f"solid must be a function of (x, y) here, not {_checks.show(solid)}")
+        usual = 2.0 if period is None else 0.5
+        rule = _edges.sizes(depth.max(), period, usual if size is None else size, smallest, gravity)
+        counts = [
+            _grading.counted(at, np.interp(_grading.depths(lines), *rule))
+            for at, lines in ((x, depth), (y, depth.T))
+        ]
+        require_room(counts[0][-1] + 1, counts[1][-1] + 1, "raise size, or give a smaller window")
+        along, up = (
+            _axis(name, _grading.edges(at, counts[k], [f for b in blocks for f in b[k]]), degree)
+            for k, (name, at) in enumerate((("x", x), ("y", y)))
+        )
+        flags, east, north = _solid(solid, along, up), along._centres, up._centres[:, None]
+        for (x0, x1), (y0, y1) in blocks:
+            flags = flags | ((east > x0) & (east < x1) & (north > y0) & (north < y1))
+        return cls(along.edges, up.edges, degree, solid=flags)
 
     @property
     def x(self) -> Array:

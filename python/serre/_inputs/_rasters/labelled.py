@@ -64,7 +64,7 @@ def _coordinates(array: Any) -> tuple[Any, Any]:
 def _positions(values: Any) -> Array:
     """Single precision makes an even axis uneven, by up to half a metre in UTM: undo that."""
     factor, offset = packing(values)["scale"]
-    result = _checks.array(str(values.name), values.values) * factor + offset
+    result: Array = _checks.array(str(values.name), values.values) * factor + offset
     if (
         values.dtype == np.float32
         and result.ndim == 1

@@ -71,23 +71,27 @@ def _grid(file: Any, band: int, options: Options) -> Grid:
     if place.is_identity and not file.crs:
         if options.spacing is None:
             raise ValueError("the file does not say where it lies; give its cell size as spacing=")
-        place = type(place)(options.spacing[0], 0, 0, 0, -options.spacing[1], 0)
-        place = place.translation(0, file.height * options.spacing[1]) * place
+        dx, dy = options.spacing
+        place = type(place)(dx, 0, 0, 0, -dy, file.height * dy)
     x = place.c + place.a * (np.arange(file.width) + 0.5)
     y = place.f + place.e * (np.arange(file.height) + 0.5)
     grid = Grid(x, y, read, notes)
     return _straightened(grid, place, options) if place.b or place.d else grid
 
 
+def _mapped(by: Any, x: Array, y: Array) -> tuple[Array, Array]:
+    return by.a * x + by.b * y + by.c, by.d * x + by.e * y + by.f
+
+
 def _straightened(grid: Grid, place: Any, options: Options) -> Grid:
     """A turned grid, resampled along the axes of its map. Its corners are then gaps."""
     width, height, back = grid.x.size, grid.y.size, ~place
-    east, north = place * np.meshgrid([0.5, width - 0.5], [0.5, height - 0.5])
+    east, north = _mapped(place, *np.meshgrid([0.5, width - 0.5], [0.5, height - 0.5]))
     step = min(math.hypot(place.a, place.d), math.hypot(place.b, place.e))
     x, y = (np.linspace(at.min(), at.max(), round(np.ptp(at) / step) + 1) for at in (east, north))
 
     def read(rows: slice, columns: slice) -> Array:
-        i, j = (at - 0.5 for at in back * (x[columns], y[rows, None]))
+        i, j = (at - 0.5 for at in _mapped(back, x[columns], y[rows, None]))
         along, up = (
             np.arange(int(np.clip(at.min(), 0, count - 2)), int(np.clip(at.max() + 2, 2, count)))
             for at, count in ((i, width), (j, height))
@@ -95,6 +99,6 @@ def _straightened(grid: Grid, place: Any, options: Options) -> Grid:
         block = grid.read(slice(up[0], up[-1] + 1), slice(along[0], along[-1] + 1))
         for marker in options.nodata:
             block[block == marker] = np.nan
-        return bilinear(1.0 * along, 1.0 * up, block, i, j)
+        return bilinear(along.astype(float), up.astype(float), block, i, j)
 
     return dataclasses.replace(grid, x=x, y=y, read=read)

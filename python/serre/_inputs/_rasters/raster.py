@@ -257,7 +257,7 @@ class Raster:
             covered[part] = known
             steps = [np.median(np.diff(axis)) for axis in (fine.y, fine.x)]
             inside = np.inf if covered.all() else ndimage.distance_transform_edt(covered, steps)
-            share = np.broadcast_to(np.minimum(inside / blend, 1), z.shape)[part]
+            share = np.broadcast_to(np.clip((inside - min(steps) / 2) / blend, 0, 1), z.shape)[part]
             top = top + np.nan_to_num((1 - share) * (z[part] - top))
         z[part] = np.where(known, top, z[part])
         return Raster._of(x, y, z, self._frame)

@@ -12,7 +12,7 @@ from .raster import Box, extent, regular, require_room
 _RIM = 2.5
 
 
-def _lines(at: Array) -> tuple[Array, Index]:
+def _lines(at: Array, other: Array) -> tuple[Array, Index]:
     """The distinct coordinates, but for differences of rounding, and which each point has."""
     distinct, index = np.unique(at, return_inverse=True)
     gaps = np.diff(distinct)
@@ -21,12 +21,15 @@ def _lines(at: Array) -> tuple[Array, Index]:
     # Merging is for rounding only: a dense run of coordinates beside one wide gap is not a line.
     if (distinct - distinct[new][line]).max() > 1e-3 * np.diff(distinct[new]).min(initial=np.inf):
         return distinct, index
+    # Nor are two patches far apart, as on either side of the date line: points would coincide.
+    if not new.all() and np.unique(line[index] + 1j * other).size < np.unique(at + 1j * other).size:
+        return distinct, index
     return distinct[new], line[index]
 
 
 def as_grid(x: Array, y: Array, z: Array) -> tuple[Array, Array, Array] | None:
     """The grid, with NaN for points left out; or None if the points do not lie side by side."""
-    (along, i), (up, j) = _lines(x), _lines(y)
+    (along, i), (up, j) = _lines(x, y), _lines(y, x)
     if along.size * up.size > 20 * x.size:
         return None
     require_room(along.size, up.size, "split the file")
