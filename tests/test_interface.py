@@ -46,6 +46,7 @@ RESULTS = {
     "serre.SolverError",
     "serre.Table",
     "serre.analysis.Dispersion",
+    "serre.analysis.SeaState",
     "serre.convergence.Study",
     "serre.plots.Animation",
 }

@@ -87,6 +87,10 @@ FORMS = {
         + rows(points(z=-Z)[:, [1, 0, 2]], ";").replace(".", ","),
         "utf-8-sig",
     ),
+    "xyz with remarks": lambda: text(
+        "Point,N,E,Elev,Remarks\n"
+        + "".join(f"P{k},{y},{x},{z},sea bed\n" for k, (x, y, z) in enumerate(points()))
+    ),
     "xyz in feet": lambda: text("x (ft),y (ft),level (ft)\n" + rows(points() / 0.3048, ",")),
     "funwave": lambda: matrix(-Z, positive="down", first_row="south"),
     "swash": lambda: matrix(Z[::-1].reshape(-1, 1), first_row="north", shape=(5, 7)),

@@ -1,4 +1,4 @@
-"""The discrete operator's spectrum, its stable steps and its dispersion relation.
+"""The discrete operator's spectrum, stable steps and dispersion relation; and wave statistics.
 
 `Serre` is linearized about the given `eta` and `u`, by default still water.
 """
@@ -20,9 +20,18 @@ from ._geometry._fields import Field
 from ._models._linear import LinearSerre
 from ._models._model import Model
 from ._models._nonlinear import Serre
+from ._results.sea import SeaState, sea_state
 from ._running import _request
 
-__all__ = ["Dispersion", "amplification", "dispersion", "spectrum", "stable_step"]
+__all__ = [
+    "Dispersion",
+    "SeaState",
+    "amplification",
+    "dispersion",
+    "sea_state",
+    "spectrum",
+    "stable_step",
+]
 
 #: The dense eigenvalue problem takes about a minute at this size, and grows as its cube.
 _MOST_NODES = 1500

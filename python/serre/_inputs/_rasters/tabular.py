@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base import _checks, _paths
 from ..._base._checks import Array
-from .._tables import Table, read_table
+from .._tables import Table, cells, decode, read_table
 from . import build, text, words
 from .frame import LONLAT
 from .grid import Grid, Notes
@@ -40,11 +40,28 @@ def read(path: Path, layout: Layout, options: Options) -> Raster:
         raise ValueError(f"columns= is for points and {layout.given()[1]}= for a matrix; drop one")
     if layout.shape is not None:
         return _matrix(text.block(path, layout.shape), notes, layout, options)
-    table = read_table(path, layout.columns)
+    try:
+        table = read_table(path, layout.columns)
+    except ValueError:
+        names = None if layout.given() else _headings(path)
+        if names is None:
+            raise
+        return _points(read_table(path, names), True, notes, options)
     named = {words.role(name) for name in table.names} & {*words.ACROSS, *words.UP}
     if layout.columns is not None or (not layout.given() and (len(table.names) == 3 or named)):
         return _points(table, layout.columns is not None, notes, options)
     return _matrix(np.array(table), notes, layout, options)
+
+
+def _headings(path: Path) -> list[str] | None:
+    """The names of x, y and the level, among columns that may hold remarks."""
+    for line in decode.read_lines(str(path), None)[0][:40]:
+        for delimiter in ";\t|, ":
+            names = cells.trimmed(line, delimiter)
+            order = _columns([words.role(name) for name in names]) if len(names) > 3 else None
+            if order is not None and words.role(names[order[2]]):
+                return [names[k] for k in order]
+    return None
 
 
 def _points(table: Table, ordered: bool, notes: Notes, options: Options) -> Raster:
