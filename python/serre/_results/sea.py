@@ -13,6 +13,7 @@ from .._base._checks import Array
 _FEWEST_SAMPLES = 32
 #: Crests fall between samples, so a spline through those is read this many times as often.
 _FINER = 8
+_HEADS = "Hm0 (m)", "Tp (s)", "Tm01 (s)", "H1/3 (m)", "Hrms (m)", "Hmax (m)", "Tz (s)", "waves"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,18 +48,8 @@ class SeaState:
     tz: Array
 
     def __repr__(self) -> str:
-        heads = [
-            "Hm0 (m)",
-            "Tp (s)",
-            "Tm01 (s)",
-            "H1/3 (m)",
-            "Hrms (m)",
-            "Hmax (m)",
-            "Tz (s)",
-            "waves",
-        ]
         columns = self.hm0, self.tp, self.tm01, self.h13, self.hrms, self.hmax, self.tz
-        lines = ["gauge" + "".join(f"{head:>9}" for head in heads)]
+        lines = ["gauge" + "".join(f"{head:>9}" for head in _HEADS)]
         for k, row in enumerate(np.column_stack(columns)):
             numbers = "".join(f"{value:9.3g}" for value in row)
             lines.append(f"{k:5}{numbers}{self.heights[k].size:9}")
@@ -128,8 +119,8 @@ def _chosen(t: ArrayLike, eta: ArrayLike, during: ArrayLike | None) -> tuple[Arr
     kept = (times >= ends[0]) & (times <= ends[1])
     if kept.sum() < _FEWEST_SAMPLES:
         raise ValueError(
-            f"of the samples from t = {times[0]:g} to {times[-1]:g} s, {kept.sum()} are to be used, "
-            f"and {_FEWEST_SAMPLES} are needed; widen during=, or give solve a shorter "
+            f"of the samples from t = {times[0]:g} to {times[-1]:g} s, {kept.sum()} are to be "
+            f"used, and {_FEWEST_SAMPLES} are needed; widen during=, or give solve a shorter "
             "gauge_interval"
         )
     times, record = times[kept], record.reshape(kept.size, -1)[kept]
