@@ -25,6 +25,7 @@ lint: .venv/tools
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/ruff" check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
 
 bench: .venv/built
 	"$(BIN)/python" benchmarks/accuracy.py --out "$(OUT)"

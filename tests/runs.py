@@ -1,6 +1,5 @@
 """Small runs, and comparisons of them, for the tests of files, long runs and sweeps."""
 
-import dataclasses
 import os
 import subprocess
 import sys
@@ -43,12 +42,7 @@ def draining():
 
 
 def arrays(run):
-    found = {"edges": run.mesh.edges}
-    for prefix, holder in (("", run), ("gauge_", run.gauges)):
-        for field in dataclasses.fields(holder):
-            if isinstance(value := getattr(holder, field.name), np.ndarray):
-                found[prefix + field.name] = value
-    return found
+    return run._space.values() | {name: run._array(name) for name in run._values}
 
 
 def assert_same(one, other, *, seconds=True):

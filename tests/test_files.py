@@ -222,7 +222,7 @@ def test_each_fault_has_its_own_message(runs, path):
         (pickle.dumps(Trap()), "other kind of file"),
         (b"\x89HDF\r\n\x1a\n" + bytes(99), "NetCDF-4.*xarray"),
         (bytes(xr.Dataset({"a": ("b", [1.0])}).to_netcdf(engine="scipy")), "from elsewhere"),
-        (good[:version] + struct.pack(">i", 2) + good[version + 4 :], "format 2.*upgrade serre"),
+        (good[:version] + struct.pack(">i", 9) + good[version + 4 :], "format 9.*upgrade serre"),
         (good.replace(b'"model"', b'"modal"'), "settings cannot be read"),
     ]:
         path.write_bytes(data)

@@ -99,8 +99,8 @@ def test_continuing_matches_an_uninterrupted_run(model, options, error, how, pat
         return
     joined = model().solve(origin, times=times, output=path, **options)
     assert_same(joined, serre.load(path))
-    for name in ("t", "eta", "u", "mass", "energy", "_runup", "_shoreline"):
-        np.testing.assert_allclose(getattr(joined, name), getattr(whole, name), 0, 10 * error)
+    for name in ("time", "eta", "u", "mass", "energy", "runup", "shoreline"):
+        np.testing.assert_allclose(joined._array(name), whole._array(name), 0, 10 * error)
     np.testing.assert_allclose(joined.highest, whole.highest, atol=1e-4)
     assert joined.settings == whole.settings
     assert joined.stats["steps"] == pytest.approx(whole.stats["steps"], abs=5)
@@ -175,7 +175,7 @@ def test_a_file_being_written_can_be_read_but_not_written(path):
 @pytest.mark.parametrize("model", [flume, draining])
 def test_ctrl_c_in_any_write_keeps_a_true_file(model, path, monkeypatch):
     options = {"times": [0, 1, 5, 6], **GAUGES}
-    whole, put = model().solve(hump, **options), _results.disk.put
+    whole, put = model().solve(hump, **options), _results.writer.put
 
     def interrupted(*arguments):
         nonlocal left
@@ -184,9 +184,10 @@ def test_ctrl_c_in_any_write_keeps_a_true_file(model, path, monkeypatch):
         if left == 0:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(_results.disk, "put", interrupted)
+    monkeypatch.setattr(_results.writer, "put", interrupted)
     for writes in range(1, 100):
         left = writes
+        path.unlink(missing_ok=True)
         try:
             model().solve(hump, output=path, **options)
             break
@@ -202,13 +203,13 @@ def test_ctrl_c_in_any_write_keeps_a_true_file(model, path, monkeypatch):
 
 
 def test_a_full_disk_keeps_the_snapshots_before_it(path, monkeypatch):
-    def put(file, offset, data, put=_results.disk.put):
+    def put(file, offset, data, put=_results.writer.put):
         if offset + len(data) > 8000:
             put(file, offset, data[: 8000 - offset])
             raise OSError(28, "No space left on device")
         put(file, offset, data)
 
-    monkeypatch.setattr(_results.disk, "put", put)
+    monkeypatch.setattr(_results.writer, "put", put)
     with pytest.raises(OSError, match="No space"):
         flume().solve(hump, times=np.arange(20), output=path)
     run = serre.load(path)

@@ -16,9 +16,8 @@ from ._inputs._tables import Table, read_table
 from ._models._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
 from ._models._linear import LinearSerre
 from ._models._nonlinear import Breaking, Serre
-from ._results import load
 from ._running._sweep import sweep
-from ._solution import Gauges, Solution, SolverError
+from ._solution import Gauges, Solution, SolverError, load
 
 __version__: str = _core.VERSION
 

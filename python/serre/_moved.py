@@ -5,6 +5,7 @@ import sys
 
 _HOMES = {
     "_boundaries": "_models._boundaries",
+    "_files.reader": "_solution",
     "_linear": "_models._linear",
     "_mesh": "_geometry._mesh",
     "_nonlinear": "_models._nonlinear",

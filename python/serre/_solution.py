@@ -1,4 +1,4 @@
-"""What a run returns."""
+"""What a run returns: its record, with shortcuts to save and draw it."""
 
 from __future__ import annotations
 
@@ -6,21 +6,17 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._base import _reference
 from ._base._checks import Array
-from ._geometry._mesh import Mesh
+from ._draw import _snapshots
+from ._results import gauges, reader, view, writer
+from ._results.record import Record
+from ._results.schema import LINE, Schema
 
 if TYPE_CHECKING:
     import xarray
     from matplotlib.axes import Axes
-
-#: Thinner water than this share of the greatest depth counts as dry, as it does for the run-up.
-_WET = 1e-3
-#: That depth is taken as at most this, in m.
-_DEEPEST = 10.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +37,8 @@ class Gauges:
     eta: Array
     u: Array
 
+    _schema: Schema = LINE
+
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Writes a column of times in s, then η in m at each gauge, then u in m/s at each.
 
@@ -51,9 +49,9 @@ class Gauges:
         >>> serre.read_table("gauges.csv").names
         ('t (s)', 'eta at 2.5 (m)', 'u at 2.5 (m/s)')
         """
-        from . import _results
-
-        _results.write_gauges(self, path)
+        rows = [row for row in self._schema if row.is_reading]
+        readings = {row: getattr(self, row.name.removeprefix("gauge_")) for row in rows}
+        gauges.write_gauges(path, self.x[:, None], self.t, readings)
 
     def __repr__(self) -> str:
         if self.x.size == 0:
@@ -64,7 +62,7 @@ class Gauges:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Solution:
+class Solution(Record):
     """The results of `solve`, or of `serre.load`. Totals are per unit width and density.
 
     Examples
@@ -75,83 +73,11 @@ class Solution:
     array([0.9, 0.9])
     """
 
-    mesh: Mesh
-    #: The bed's level on the nodes, in m.
-    bed: Array
-    #: The times of the snapshots, in s.
-    t: Array
-    #: In m and m/s, of shape (time, node). On dry land η is the bed's level.
-    eta: Array
-    u: Array
-    #: By time: the volume above the still level in m², ∫hu dx in m³/s (for `LinearSerre` ∫u dx
-    #: in m²/s), and the energy in m⁴/s².
-    mass: Array
-    momentum: Array
-    energy: Array
-    #: The highest η at each node in m, between the snapshots too; the bed's level where never wet.
-    highest: Array
-    gauges: Gauges
-    #: The model's and the stepper's arguments, as plain data.
-    settings: dict[str, Any]
-    #: The "method" used last, the "steps" taken and "rejected", the right-hand side's
-    #: "evaluations", the "threads" and the "seconds".
-    stats: dict[str, Any]
-
-    _runup: Array
-    _shoreline: Array
-    #: By time and element: whether it is solved by finite volumes.
-    _shallow: NDArray[np.bool_]
-    #: The file that this was read from.
-    _path: str | None = None
-
     @property
-    def x(self) -> Array:
-        """The nodes, in m."""
-        return self.mesh.x
-
-    @property
-    def runup(self) -> Array | None:
-        """By time, the highest bed in m that the water has reached since the snapshot before.
-
-        Its maximum is therefore that over every step. Water counts where it is deeper than a
-        thousandth of the greatest still depth, or than 1 cm. Where the water covers the whole
-        bed and the bed rises to a wall, it is the level on that wall. None for a run without a
-        shore.
-        """
-        return self._runup if self._shallow[-1].any() else None
-
-    @property
-    def shoreline(self) -> Array | None:
-        """By time, the x in m of the highest edge of the water. None for a run without a shore."""
-        return self._shoreline if self._shallow[-1].any() else None
-
-    @property
-    def wet(self) -> NDArray[np.bool_]:
-        """Whether each node is under water, of shape (time, node)."""
-        return self._wet(self.eta, self._shallow, self._film)
-
-    def _wet(self, eta: Array, shallow: NDArray[np.bool_], film: float) -> NDArray[np.bool_]:
-        return (eta - self.bed > film) | ~np.repeat(shallow, self.mesh.degree + 1, axis=-1)
-
-    @property
-    def _film(self) -> float:
-        return _WET * min(_reference.of_run(self.settings, self.bed, self.eta[0]).depth, _DEEPEST)
-
-    def sample(self, x: ArrayLike) -> tuple[Array, Array]:
-        """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).
-
-        Examples
-        --------
-        >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
-        >>> eta, u = model.solve(eta=0.1, times=[0, 1]).sample([0.5, 2, 7])
-        >>> eta.shape
-        (2, 3)
-        """
-        points = self.mesh._inside("x", x)
-        straight = self._shallow if self._shallow[-1].any() else None
-        return self.mesh._sample(self.eta, points, straight), self.mesh._sample(
-            self.u, points, straight
-        )
+    def gauges(self) -> Gauges:
+        """The time series at the run's gauges."""
+        x, t, eta, u = map(self._array, ("gauge", "gauge_time", "gauge_eta", "gauge_u"))
+        return Gauges(x, t, eta, u, self._schema)
 
     def plot(
         self, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
@@ -163,9 +89,7 @@ class Solution:
         >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
         >>> ax = model.solve(eta=0.1, times=[0, 1]).plot("u", times=[1])
         """
-        from . import plots
-
-        return plots.profiles(self, field, times=times, ax=ax)
+        return _snapshots.profiles(self, field, times=times, ax=ax)
 
     def to_xarray(self, x: ArrayLike | int | None = None) -> xarray.Dataset:
         """A labelled dataset with units: on the nodes, at the places `x` in m, or at that many.
@@ -178,9 +102,7 @@ class Solution:
         >>> model.solve(times=[0, 1]).to_xarray(x=50).eta.dims
         ('time', 'x')
         """
-        from . import _results
-
-        return _results.to_xarray(self, x)
+        return view.to_xarray(self, x)
 
     def save(self, path: str | os.PathLike[str], x: ArrayLike | int | None = None) -> None:
         """Writes a NetCDF file, atomically, that `serre.load` and xarray open.
@@ -194,12 +116,22 @@ class Solution:
         >>> serre.load("run.nc").t
         array([0., 1.])
         """
-        from . import _results
+        writer.save(self, path, x)
 
-        _results.save(self, path, x)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_values" not in state:
+            # The first release pickled an attribute for each quantity.
+            old = {name.lstrip("_"): value for name, value in state.items()}
+            x, t, eta, u = (getattr(old["gauges"], name) for name in ("x", "t", "eta", "u"))
+            old |= {"time": old["t"], "gauge": x, "gauge_time": t, "gauge_eta": eta, "gauge_u": u}
+            values = {row.name: old[row.name] for row in LINE if not row.of_mesh}
+            state = {name: state[name] for name in ("mesh", "settings", "stats", "_path")}
+            state |= {"_schema": LINE, "_values": values}
+        vars(self).update(state)
 
     def __repr__(self) -> str:
-        last = self.eta[-1][self._wet(self.eta[-1], self._shallow[-1], self._film)]
+        last = self._last("eta")
+        last = last[self._wet(last, self._last("shallow"), self._film)]
         lines = [
             f"Solution of {self.settings['model']} on {self.mesh}",
             f"{self.t.size} snapshot(s), t = {self.t[0]:g} to {self.t[-1]:g} s",
@@ -217,6 +149,31 @@ class Solution:
             lines.append(repr(self.gauges))
         lines.append("{steps} {method} steps in {seconds:.3g} s".format(**self.stats))
         return "\n  ".join(lines)
+
+
+def load(path: str | os.PathLike[str]) -> Solution:
+    """The `Solution` in a file from `Solution.save` or `solve(output=...)`, exactly, in SI units.
+
+    Nothing in the file is executed or unpickled. A file that is still being written gives the
+    snapshots so far.
+
+    Raises
+    ------
+    OSError
+        If the file is missing (`FileNotFoundError`), unreadable or a directory.
+    ValueError
+        If it is empty, cut off, damaged, not from serre, in a later format, or too large for
+        memory.
+
+    Examples
+    --------
+    >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=2, boundary="periodic")
+    >>> model.solve(eta=0.1, times=[0, 1]).save("run.nc")
+    >>> run = serre.load("run.nc")
+    >>> run.t, run.settings["depth"]
+    (array([0., 1.]), 2.0)
+    """
+    return Solution._of(reader.read(path, lazy=False))
 
 
 class SolverError(RuntimeError):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _checks, _paths
-from .._solution import Solution
+from .._results.record import Record
 from . import _axes, _curves, _snapshots
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Animation:
 
 
 def animate(
-    run: Solution,
+    run: Record,
     path: str | os.PathLike[str] | None = None,
     *,
     field: str | None = None,
@@ -84,7 +84,7 @@ def animate(
     _curves.require_history(run, "animate")
     if field is None:
         field = "surface" if np.ptp(run.bed) else "eta"
-    _checks.choice("field", field, (*_axes.FIELDS, "surface"))
+    _checks.choice("field", field, (*_curves.labels(run), "surface"))
     rows = _curves.spread(run, _checks.whole("frames", frames, 2))
     rate, dpi = _checks.positive("fps", fps, 0.1), _checks.whole("dpi", dpi, 20, 400)
     if rate > 50:
@@ -126,12 +126,12 @@ def _limits(name: str, given: ArrayLike) -> _Limits:
     return float(pair[0]), float(pair[1])
 
 
-def _extent(run: Solution, field: str, rows: list[int], xlim: _Limits) -> _Limits:
+def _extent(run: Record, field: str, rows: list[int], xlim: _Limits) -> _Limits:
     """Limits that hold every frame within `xlim`."""
     left, right = np.clip(sorted(xlim), run.x[0], run.x[-1])
     name, ends = "u" if field == "u" else "eta", []
     for row in rows:
-        x = _curves.places(run.mesh, getattr(run, name)[row]).clip(left, right)
+        x = _curves.places(run.mesh, run._values[name][row]).clip(left, right)
         values = _curves.water(run, name, row, x)
         if field == "surface":
             values = np.append(values, _curves.bed(run, x))
@@ -142,7 +142,7 @@ def _extent(run: Solution, field: str, rows: list[int], xlim: _Limits) -> _Limit
 
 
 def _pictures(
-    run: Solution, field: str, rows: list[int], xlim: _Limits, ylim: _Limits, dpi: int
+    run: Record, field: str, rows: list[int], xlim: _Limits, ylim: _Limits, dpi: int
 ) -> Iterator[Image]:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -157,7 +157,7 @@ def _pictures(
             _snapshots.draw_surface(ax, run, row)
         else:
             ax.plot(*_curves.curve(run, field, row), color="C0")
-            ax.set(xlabel=_axes.X, ylabel=_axes.FIELDS[field])
+            ax.set(xlabel=_axes.X, ylabel=_curves.label(run, field))
         ax.set(xlim=xlim, ylim=ylim)
         ax.set_title(f"t = {run.t[row]:.5g} s", loc="left", y=1)
         pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 X, T = "$x$ (m)", "$t$ (s)"
-FIELDS = {"eta": r"$\eta$ (m)", "u": "$u$ (m/s)"}
 WATER, SURFACE, LAND, BED = "#b5dcf2", "#14609e", "#dcc9a0", "#7a6540"
 
 

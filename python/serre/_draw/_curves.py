@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import dataclasses
-
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base import _checks
 from .._base._checks import Array
 from .._geometry._mesh import Mesh
-from .._solution import Solution
+from .._results.record import Record
 
 MOST_POINTS = 20_000
 #: Straight pieces between two nodes, on meshes small enough for that many.
@@ -18,13 +15,13 @@ _PIECES = 6
 
 
 def require_run(run: object) -> None:
-    if not isinstance(run, Solution):
+    if not isinstance(run, Record):
         raise TypeError(
             f"run must be a Solution, from solve or serre.load, not {_checks.show(run)}"
         )
 
 
-def require_history(run: Solution, what: str) -> None:
+def require_history(run: Record, what: str) -> None:
     require_run(run)
     if run.t.size < 2:
         raise ValueError(
@@ -33,12 +30,22 @@ def require_history(run: Solution, what: str) -> None:
         )
 
 
-def spread(run: Solution, most: int) -> list[int]:
+def labels(run: Record) -> dict[str, str]:
+    """The fields that a snapshot shows, each with its label for an axis."""
+    return {q.name: q.label for q in run._rows if q.dims == ("time", "node") and not q.hidden}
+
+
+def label(run: Record, field: object) -> str:
+    known = labels(run)
+    return known[_checks.choice("field", field, tuple(known))]
+
+
+def spread(run: Record, most: int) -> list[int]:
     """At most that many snapshots, evenly picked from the first to the last."""
     return [round(row) for row in np.linspace(0, run.t.size - 1, min(most, run.t.size))]
 
 
-def row_at(run: Solution, name: str, t: float) -> int:
+def row_at(run: Record, name: str, t: float) -> int:
     row = int(np.abs(run.t - t).argmin())
     if abs(run.t[row] - t) > 1e-5 * np.ptp(run.t) + 1e-9 * abs(t):
         raise ValueError(
@@ -64,12 +71,9 @@ def places(mesh: Mesh, values: Array) -> Array:
     return np.unique(nodes[np.concatenate(kept)])
 
 
-def water(run: Solution, field: str, row: int, x: Array) -> Array:
+def water(run: Record, field: str, row: int, x: Array) -> Array:
     """A field of one snapshot at `x`, with NaN on dry land."""
-    one = slice(row, row + 1)
-    snapshot = dataclasses.replace(
-        run, t=run.t[one], eta=run.eta[one], u=run.u[one], _shallow=run._shallow[one]
-    )
+    snapshot = run._snapshots(slice(row, row + 1))
     eta, u = (values.ravel() for values in snapshot.sample(x))
     wet = snapshot.wet[0]
     if wet.all():
@@ -87,15 +91,14 @@ def water(run: Solution, field: str, row: int, x: Array) -> Array:
     return np.where(dry, np.nan, u if field == "u" else eta)
 
 
-def curve(run: Solution, field: str, row: int) -> tuple[Array, Array]:
-    x = places(run.mesh, getattr(run, field)[row])
+def curve(run: Record, field: str, row: int) -> tuple[Array, Array]:
+    x = places(run.mesh, run._values[field][row])
     return x, water(run, field, row, x)
 
 
-def bed(run: Solution, x: Array) -> Array:
+def bed(run: Record, x: Array) -> Array:
     """The bed's level at `x`, joined as the surface is so that the two meet at the shore."""
-    straight: NDArray[np.bool_] = np.asarray(run._shallow[-1], bool)
-    return run.mesh._sample(np.asarray(run.bed), x, straight)
+    return run.mesh._sample(run.bed, x, run._last("shallow"))
 
 
 def distinct_nodes(mesh: Mesh) -> Array:

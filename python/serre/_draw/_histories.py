@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._base import _checks
 from .._base._checks import Array
 from .._inputs import _series
-from .._solution import Solution
+from .._results.record import Record
 from . import _axes, _curves
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def gauges(
-    run: Solution, measured: ArrayLike | None = None, *, axes: Iterable[Axes] | None = None
+    run: Record, measured: ArrayLike | None = None, *, axes: Iterable[Axes] | None = None
 ) -> list[Axes]:
     """Draws η in m against time, in one panel for each of the run's gauges.
 
@@ -40,23 +40,23 @@ def gauges(
     2
     """
     _curves.require_run(run)
-    record = run.gauges
-    if not record.x.size:
+    x, t, eta = map(run._array, ("gauge", "gauge_time", "gauge_eta"))
+    if not x.size:
         raise ValueError("the run has no gauges; solve with gauges=[...] and a gauge_interval")
-    table = None if measured is None else _during(record.t, _table(measured, record.x.size))
-    panels = _axes.stack(axes, record.x.size)
-    dry = (record.eta - _curves.bed(run, record.x) <= run._film) & (run.runup is not None)
+    table = None if measured is None else _during(t, _table(measured, x.size))
+    panels = _axes.stack(axes, x.size)
+    dry = (eta - _curves.bed(run, x) <= run._film) & run._has_shore
     for index, ax in enumerate(panels):
         if table is not None:
             ax.plot(table[:, 0], table[:, index + 1], "k.", markersize=2.5, label="measured")
-        marker = "o" if record.t.size == 1 else ""
-        water = np.where(dry[:, index], np.nan, record.eta[:, index])
-        ax.plot(record.t, water, linewidth=1.2, marker=marker, label="computed")
+        marker = "o" if t.size == 1 else ""
+        water = np.where(dry[:, index], np.nan, eta[:, index])
+        ax.plot(t, water, linewidth=1.2, marker=marker, label="computed")
         if dry[:, index].any():
-            land = np.where(dry[:, index], record.eta[:, index], np.nan)
-            ax.plot(record.t, land, color=_axes.LAND, linewidth=3, marker=marker, label="dry")
-        ax.set_title(f"$x$ = {record.x[index]:g} m", loc="left", fontsize="medium")
-        ax.set_ylabel(_axes.FIELDS["eta"])
+            land = np.where(dry[:, index], eta[:, index], np.nan)
+            ax.plot(t, land, color=_axes.LAND, linewidth=3, marker=marker, label="dry")
+        ax.set_title(f"$x$ = {x[index]:g} m", loc="left", fontsize="medium")
+        ax.set_ylabel(_curves.label(run, "eta"))
         if dry[:, index].any() or (index == 0 and table is not None):
             _axes.legend_beside(ax)
     if axes is None:
@@ -93,7 +93,7 @@ def _during(t: Array, table: Array) -> Array:
     return table.compress(inside, axis=0)
 
 
-def conserved(run: Solution, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
+def conserved(run: Record, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
     """Draws the changes of mass, momentum and energy since the first snapshot, in three panels.
 
     The units are those of `Solution`: m², m³/s (for `LinearSerre` m²/s) and m⁴/s².
@@ -105,11 +105,10 @@ def conserved(run: Solution, *, axes: Iterable[Axes] | None = None) -> list[Axes
     >>> mass, momentum, energy = serre.plots.conserved(run)
     """
     _curves.require_history(run, "conserved")
-    momentum = "m²/s" if run.settings["model"] == "LinearSerre" else "m³/s"
-    units = {"mass": "m²", "momentum": momentum, "energy": "m⁴/s²"}
-    panels = _axes.stack(axes, len(units))
-    for ax, (name, unit) in zip(panels, units.items(), strict=True):
-        total = getattr(run, name)
+    rows = [row for row in run._rows if row.conserved]
+    panels = _axes.stack(axes, len(rows))
+    for ax, row in zip(panels, rows, strict=True):
+        name, unit, total = row.name, row.unit, run._array(row.name)
         ax.plot(run.t, total - total[0], linewidth=1.2)
         ax.set_ylabel(f"change in\n{name} ({unit})")
         ax.set_title(f"from {total[0]:.6g} {unit}", loc="right", fontsize="small")

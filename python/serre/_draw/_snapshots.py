@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _checks
-from .._solution import Solution
+from .._results.record import Record
 from . import _axes, _curves
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _ROWS, _COLUMNS = 500, 1200
 
 
 def profiles(
-    run: Solution, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
+    run: Record, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
 ) -> Axes:
     """Draws "eta" in m or "u" in m/s against x, one curve for each time. Dry land is left blank.
 
@@ -37,7 +37,7 @@ def profiles(
     2
     """
     _curves.require_run(run)
-    label = _axes.FIELDS[_checks.choice("field", field, tuple(_axes.FIELDS))]
+    label = _curves.label(run, field)
     if times is None:
         rows = _curves.spread(run, _MOST_CURVES)
     else:
@@ -54,7 +54,7 @@ def profiles(
     return ax
 
 
-def surface(run: Solution, t: float | None = None, *, ax: Axes | None = None) -> Axes:
+def surface(run: Record, t: float | None = None, *, ax: Axes | None = None) -> Axes:
     """Draws the water over the bed, in m, at one of the run's times in s; by default the last.
 
     Examples
@@ -73,10 +73,10 @@ def surface(run: Solution, t: float | None = None, *, ax: Axes | None = None) ->
     return ax
 
 
-def draw_surface(ax: Axes, run: Solution, row: int) -> None:
+def draw_surface(ax: Axes, run: Record, row: int) -> None:
     x, eta = _curves.curve(run, "eta", row)
     bed = _curves.bed(run, x)
-    low, high = bed.min(), max(bed.max(), run.eta[row].max())
+    low, high = bed.min(), max(bed.max(), run._values["eta"][row].max())
     margin = 0.08 * (high - low)
     ax.fill_between(x, bed, eta, color=_axes.WATER, linewidth=0)
     ax.fill_between(x, low - margin, bed, color=_axes.LAND, linewidth=0)
@@ -86,7 +86,7 @@ def draw_surface(ax: Axes, run: Solution, row: int) -> None:
     ax.set(xlabel=_axes.X, ylabel="level (m)")
 
 
-def spacetime(run: Solution, field: str = "eta", *, ax: Axes | None = None) -> Axes:
+def spacetime(run: Record, field: str = "eta", *, ax: Axes | None = None) -> Axes:
     """Colours "eta" in m or "u" in m/s over x and t, with dry land in the colour of sand.
 
     Examples
@@ -99,7 +99,7 @@ def spacetime(run: Solution, field: str = "eta", *, ax: Axes | None = None) -> A
     from matplotlib import colormaps
 
     _curves.require_history(run, "spacetime")
-    label = _axes.FIELDS[_checks.choice("field", field, tuple(_axes.FIELDS))]
+    label = _curves.label(run, field)
     ax = _axes.single(ax, (8, 4.5))
     rows, x = _curves.spread(run, _ROWS), np.linspace(run.x[0], run.x[-1], _COLUMNS)
     values = np.array([_curves.water(run, field, row, x) for row in rows])

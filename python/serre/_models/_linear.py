@@ -13,7 +13,8 @@ from .._base import _checks
 from .._base._checks import Array
 from .._base._reference import Reference
 from .._geometry._mesh import Mesh
-from .._running._request import Origin
+from .._results.schema import LINE
+from .._running._origin import Origin
 from .._solution import Solution
 from . import _ends, _handover
 from ._boundaries import Sponge
@@ -59,6 +60,14 @@ class LinearSerre(Model):
     penalty: str
 
     _described = ("depth", "boundary", "current", "gravity", "dissipation", "penalty", "sponges")
+    _schema = LINE.changed(
+        u={
+            "meaning": "departure of the depth-mean velocity from the current",
+            "standard_name": None,
+        },
+        gauge_u={"meaning": "departure from the current at the gauges", "standard_name": None},
+        momentum={"meaning": "integral of u", "units": "m2 s-1"},
+    )
 
     def __init__(
         self,

@@ -42,7 +42,7 @@ def warn(run: Solution, settings: _settings.Settings, start: float, first: Array
     depth = level - run.bed
     wet &= depth > run._film
     rows = np.unique(np.linspace(0, run.t.size - 1, _SNAPSHOTS).astype(int))
-    surfaces = [first, *run.eta[rows]]
+    surfaces = [first, *(run._values["eta"][int(row)] for row in rows)]
     height = np.abs(np.array([*surfaces, run.highest]) - level).max(axis=0)
     unbroken = wet & (height < _BROKEN * depth)
     highest = float(height[unbroken].max(initial=0))

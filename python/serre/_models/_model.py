@@ -1,4 +1,4 @@
-"""What the two models share: their boundaries and sponges, `rhs`, `energy` and `solve`."""
+"""What `LinearSerre` and `Serre` share: a line with two ends, `rhs`, `energy` and `solve`."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import abc
 import dataclasses
 import math
 import os
-from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar, Literal, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,19 +19,21 @@ from .._base._reference import Reference
 from .._geometry import _fields
 from .._geometry._fields import Field
 from .._geometry._mesh import Mesh
-from .._running import _request, _run
+from .._results.schema import LINE
+from .._running import _run
+from .._running._origin import Origin
+from .._running._request import Options
 from .._solution import Solution
-from ..waves import Record
-from . import _ends
-from ._boundaries import Characteristic, Dirichlet, End, Open, Sponge, Wall
-
-Boundary: TypeAlias = Literal["periodic"] | Sequence[End]
+from . import _ends, _sponges, _two_ends
+from ._boundaries import End, Sponge
+from ._describe import describe
+from ._two_ends import Boundary as Boundary
 
 _ALWAYS = (-math.inf, math.inf)
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
-class Model(abc.ABC):
+class Model(_run.Runnable):
     mesh: Mesh
     boundary: Literal["periodic"] | tuple[End, End]
     gravity: float
@@ -41,43 +43,27 @@ class Model(abc.ABC):
     _lanes: ClassVar[int] = 8
     #: The settings that a `Solution` records, besides the mesh and the bed.
     _described: ClassVar[tuple[str, ...]]
+    _schema = LINE
 
     def _assign_shared(
         self, mesh: Mesh, boundary: Boundary, gravity: float, sponges: Iterable[Sponge]
     ) -> None:
         if not isinstance(mesh, Mesh):
             raise TypeError(f"mesh must be a serre.Mesh, not {_checks.show(mesh)}")
-        ends = tuple(boundary) if isinstance(boundary, list | tuple) else ()
-        periodic = isinstance(boundary, str) and boundary == "periodic"
-        if not periodic and not (len(ends) == 2 and all(isinstance(end, End) for end in ends)):
-            raise (ValueError if isinstance(boundary, str) else TypeError)(
-                'boundary must be "periodic" or a pair (left, right) of Wall(), Dirichlet(), '
-                f"Characteristic() or Open(), not {_checks.show(boundary)}"
-            )
-        listed = tuple(sponges) if np.iterable(sponges) else (sponges,)
-        if not all(isinstance(sponge, Sponge) for sponge in listed):
-            raise TypeError(f"sponges must be a list of serre.Sponge, not {_checks.show(sponges)}")
-        gravity = _checks.positive("gravity", gravity)
         _checks.assign(
             self,
             mesh=mesh,
-            boundary="periodic" if periodic else ends,
-            gravity=gravity,
-            sponges=listed,
+            boundary=_two_ends.checked(boundary),
+            sponges=_sponges.checked(sponges),
+            gravity=_checks.positive("gravity", gravity),
         )
 
     def _check(self) -> None:
         """Refuses what cannot run, at construction rather than at the first `solve`."""
         self._ends(_ALWAYS)
         self._sponge()
-        left, right = self.mesh.edges[[0, -1]]
-        for sponge in self.sponges if self.boundary != "periodic" else ():
-            if left < sponge.end < right and not left < sponge.start < right:
-                _checks.warn(
-                    f"the sponge is strongest at x = {sponge.end:g}, where it stops abruptly and "
-                    f"reflects; for one that grows outwards, write Sponge({sponge.end:g}, "
-                    f"{sponge.start:g})"
-                )
+        if self.boundary != "periodic":
+            _sponges.warn_if_reversed(self.sponges, *self.mesh.edges[[0, -1]])
         slenderness = np.abs(self._still_depth()) / self.mesh.weights
         if slenderness.max() > 1e6:
             message = (
@@ -106,46 +92,41 @@ class Model(abc.ABC):
     ) -> _settings.Linear | _settings.Nonlinear: ...
 
     @abc.abstractmethod
-    def _take_over(self, origin: _request.Origin) -> tuple[_request.Origin, Reference | None]:
+    def _take_over(self, origin: Origin) -> tuple[Origin, Reference | None]:
         """The state that this model starts from, and the scales that its run keeps."""
 
-    @abc.abstractmethod
-    def _review(self, run: Solution, settings: _settings.Settings, origin: _request.Origin) -> None:
-        """Warns of what only the finished run can show."""
+    def _bed(self) -> Array:
+        return -self._still_depth()
+
+    def _description(self) -> dict[str, Any]:
+        arguments = {name: describe(getattr(self, name)) for name in self._described}
+        return {"model": type(self).__name__, **arguments}
+
+    def _initial(self, given: Mapping[str, object]) -> dict[str, Array]:
+        return {name: _fields.on_nodes(name, field, self.mesh) for name, field in given.items()}
+
+    def _prepare(self, origin: Origin, end: float) -> _run.Prepared:
+        if origin.earlier is None:
+            _two_ends.warn_of_a_tide(self.boundary, self._still_depth(), origin.fields["eta"])
+        origin, reference = self._take_over(origin)
+        _two_ends.check_records(self.boundary, (origin.time, end))
+        span = (origin.time, end) if end > origin.time else _ALWAYS
+        derived = {} if reference is None else {_reference.KEY: reference._asdict()}
+        return _run.Prepared(origin, self._settings(origin.fields["eta"], span, reference), derived)
+
+    def _working_bytes(self, method: str) -> float:
+        # The sparse factors of the implicit method are far larger than an explicit method's stages.
+        return super()._working_bytes(method) + 2000 * (self.mesh.degree + 1) * (method == "gauss")
 
     def _ends(self, span: tuple[float, float]) -> list[_settings.End]:
-        builders: list[_ends.Builder] | None = vars(self).get("_builders")
-        if builders is None:
-            pairs = (
-                ()
-                if self.boundary == "periodic"
-                else zip(self.boundary, (self._site(0, -1), self._site(-1, 1)), strict=True)
-            )
-            builders = [_builder(end, site) for end, site in pairs]
-            _checks.assign(self, _builders=builders)
-        return [build(span) for build in builders]
+        if "_builders" not in vars(self):
+            _checks.assign(self, _builders=_two_ends.builders(self.boundary, self._site))
+        return [build(span) for build in vars(self)["_builders"]]
 
     def _sponge(self) -> tuple[Array, Array] | None:
-        if not self.sponges:
-            return None
-        x, depth = self.mesh.x, self._still_depth()
-        strength, pull = np.zeros_like(x), np.zeros_like(x)
-        for sponge in self.sponges:
-            share = (x - sponge.start) / (sponge.end - sponge.start)
-            inside = (share > 0) & (share <= 1 + 1e-9)
-            if not (inside & (depth > 0)).any():
-                raise ValueError(
-                    f"{sponge} covers no node under still water; "
-                    f"move it within the mesh, [{x[0]:g}, {x[-1]:g}], where the bed is below 0"
-                )
-            full = (
-                0.64 * math.sqrt(self.gravity / depth[inside].max())
-                if sponge.strength is None
-                else sponge.strength
-            )
-            strength += inside * full * share**2
-            pull += inside * full * share**2 * self._sponge_current(sponge)
-        return strength, pull / np.where(strength > 0, strength, 1)
+        return _sponges.on_nodes(
+            self.sponges, self.mesh.x, self._still_depth(), self.gravity, self._sponge_current
+        )
 
     def _settings(
         self, eta: Array, span: tuple[float, float] = _ALWAYS, reference: Reference | None = None
@@ -257,74 +238,26 @@ class Model(abc.ABC):
         >>> run.eta.shape
         (3, 144)
         """
-        origin = _request.origin(self.mesh, eta, u, start, output)
-        if origin.extends and origin.earlier and _request.has_all(times, origin):
-            _run.require_same_problem(origin.earlier, type(self).__name__, -self._still_depth())
-            _request.gauge_places(self.mesh, gauges, origin)
-            return origin.earlier
-        if origin.earlier is None:
-            self._warn_of_a_tide(origin.eta)
-        origin, reference = self._take_over(origin)
-        request = _request.request(
-            self.mesh,
-            origin,
-            times,
-            method,
-            dt,
-            tolerance,
-            relaxation,
-            gauges,
-            gauge_interval,
-            threads,
-            stream=output is not None,
+        options = Options(
+            times=times,
+            start=start,
+            method=method,
+            dt=dt,
+            tolerance=tolerance,
+            relaxation=relaxation,
+            gauges=gauges,
+            gauge_interval=gauge_interval,
+            output=output,
+            progress=progress,
+            threads=threads,
         )
-        span = request.start, float(request.times[-1])
-        if self.boundary != "periodic":
-            for end, name in zip(self.boundary, ("the left end", "the right end"), strict=True):
-                _ends.check_record_covers(end, name, span)
-        settings = self._settings(
-            request.fields[0], span if span[1] > span[0] else _ALWAYS, reference
-        )
-        described = {name: _describe(getattr(self, name)) for name in self._described}
-        described = {
-            "model": type(self).__name__,
-            **described,
-            "method": method,
-            "dt": request.dt,
-            "tolerance": request.tolerance,
-            "relaxation": request.relaxation,
-        }
-        # A file that has recorded none gives the same again, and its settings have not changed.
-        unrecorded = (
-            origin.extends and origin.earlier and _reference.KEY not in origin.earlier.settings
-        )
-        if reference is not None and not unrecorded:
-            described[_reference.KEY] = reference._asdict()
-        show = None if progress is None else _checks.flag("progress", progress)
-        run = _run.Job(
-            self.mesh, -self._still_depth(), described, settings, request, origin
-        ).execute(output, show)
-        self._review(run, settings, origin)
-        return run
-
-    def _warn_of_a_tide(self, eta: Array) -> None:
-        ends = zip(self.boundary, (0, -1), strict=False)
-        nodes = [i for end, i in ends if isinstance(end, Open) and not isinstance(end.wave, Record)]
-        if not nodes:
-            return
-        depth = self._still_depth()
-        level = float(np.median(eta[depth > 0])) if depth.max() > 0 else 0.0
-        if any(abs(level) > 0.01 * depth[i] > 0 and abs(eta[i] / level - 1) < 0.1 for i in nodes):
-            _checks.warn(
-                f"the water starts at a level of {level:.3g} m, but an Open end brings it back "
-                "to 0. For a tide, start from eta=0 in water that is that much deeper"
-            )
+        return _run.solve(self, {"eta": eta, "u": u}, options)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_builders"}
 
     def __repr__(self) -> str:
-        bed = -self._still_depth()
+        bed = self._bed()
         lines = [repr(self.mesh)]
         if "depth" not in self._described:
             lines.append(
@@ -334,37 +267,3 @@ class Model(abc.ABC):
             )
         lines += [f"{name}={getattr(self, name)!r}" for name in self._described]
         return f"{type(self).__name__}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
-
-
-def _builder(end: End, site: _ends.Site) -> _ends.Builder:
-    if isinstance(end, Open):
-        return _ends.open_end(end, site)
-    if isinstance(end, Characteristic):
-        return _ends.characteristic_end(end, site)
-    return _ends.dirichlet_end(Dirichlet() if isinstance(end, Wall) else end, site)
-
-
-def _describe(value: object) -> object:
-    """A setting in plain JSON terms. Functions and records are named, not stored."""
-    if isinstance(value, str | bool | int | float | None):
-        return value
-    if isinstance(value, tuple):
-        return [_describe(item) for item in value]
-    if isinstance(value, Record):
-        return {
-            "type": "Record",
-            "samples": value.t.size,
-            "start": float(value.t[0]),
-            "end": float(value.t[-1]),
-            "ramp": value.ramp,
-            "offset": value.offset,
-        }
-    if dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre."):
-        fields = {
-            field.name: _describe(getattr(value, field.name)) for field in dataclasses.fields(value)
-        }
-        return {"type": type(value).__name__, **fields}
-    return {
-        "type": "function" if callable(value) else "object",
-        "name": getattr(value, "__name__", type(value).__name__),
-    }

@@ -17,7 +17,7 @@ from .._geometry import _fields
 from .._geometry._fields import Field
 from .._geometry._mesh import Mesh
 from .._inputs import _series
-from .._running._request import Origin
+from .._running._origin import Origin
 from .._solution import Solution
 from . import _ends, _handover, _lost_dispersion
 from ._boundaries import Open, Sponge
@@ -180,7 +180,7 @@ class Serre(Model):
         return _handover.to_nonlinear(origin, self.bed, self.dispersion)
 
     def _review(self, run: Solution, settings: _settings.Settings, origin: Origin) -> None:
-        _lost_dispersion.warn(run, settings, origin.time, origin.eta)
+        _lost_dispersion.warn(run, settings, origin.time, origin.fields["eta"])
 
     def _physics(self, eta: Array, reference: Reference | None) -> _settings.Nonlinear:
         water = eta - self.bed

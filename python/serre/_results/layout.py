@@ -12,12 +12,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 MAGIC = b"CDF\x02"
 DIMENSIONS, VARIABLES, ATTRIBUTES = 10, 11, 12
-BYTE, TEXT, INTEGER, DOUBLE = 1, 2, 4, 6
-TYPES = {BYTE: "i1", TEXT: "S1", 3: ">i2", INTEGER: ">i4", 5: ">f4", DOUBLE: ">f8"}
+TEXT = 2
+TYPES = {1: "i1", TEXT: "S1", 3: ">i2", 4: ">i4", 5: ">f4", 6: ">f8"}
 #: The unlimited dimension.
 RECORD = "time"
 #: The bytes to convert at a time.
@@ -25,12 +25,12 @@ CHUNK = 1 << 22
 #: The most bytes in a record or a fixed variable that every reader takes.
 _LARGEST = 2**31 - 4
 
-Attributes: TypeAlias = Mapping[str, str | int | float]
+#: Each is text, a number or an array.
+Attributes: TypeAlias = Mapping[str, Any]
 
 
 class Variable(NamedTuple):
     dims: tuple[str, ...]
-    #: Of floats or of booleans.
     values: NDArray[Any]
     attrs: Attributes
 
@@ -39,12 +39,20 @@ def padded(size: int) -> int:
     return size + -size % 4
 
 
+def stored_type(dtype: DTypeLike) -> np.dtype[Any]:
+    return np.dtype("i1") if np.dtype(dtype) == bool else np.dtype(dtype).newbyteorder(">")
+
+
+def _code(dtype: np.dtype[Any]) -> int:
+    return next(code for code, name in TYPES.items() if stored_type(dtype) == name)
+
+
 def _words(*values: int) -> bytes:
     return struct.pack(f">{len(values)}i", *values)
 
 
 def _text(text: str) -> bytes:
-    data = text.encode()
+    data = text.encode(errors="surrogateescape")
     return _words(len(data)) + data.ljust(padded(len(data)), b"\0")
 
 
@@ -52,12 +60,12 @@ def _list(tag: int, items: list[bytes]) -> bytes:
     return _words(tag if items else 0, len(items)) + b"".join(items)
 
 
-def _value(value: str | int | float) -> bytes:
+def _value(value: Any) -> bytes:
     if isinstance(value, str):
         return _words(TEXT) + _text(value)
-    if isinstance(value, int):
-        return _words(INTEGER, 1, value)
-    return _words(DOUBLE, 1) + struct.pack(">d", value)
+    values = np.asarray(value, np.int32 if isinstance(value, int) else None)
+    data = values.astype(stored_type(values.dtype)).tobytes()
+    return _words(_code(values.dtype), values.size) + data.ljust(padded(len(data)), b"\0")
 
 
 def _attributes(attrs: Attributes) -> bytes:
@@ -74,14 +82,14 @@ class Layout:
         dims = sorted(lengths, key=lambda dim: (dim != RECORD, dim))
         self._dimensions = _list(DIMENSIONS, [_text(dim) + _words(lengths[dim]) for dim in dims])
 
+        self.types = {name: stored_type(v.values.dtype) for name, v in variables.items()}
         entries, sizes, fields = {}, {}, {}
         for name, (own, values, notes) in variables.items():
-            flags, by_time = values.dtype == bool, own[0] == RECORD
-            code = BYTE if flags else DOUBLE
+            flags, by_time = values.dtype == bool, own[:1] == (RECORD,)
             count = int(np.prod(values.shape[by_time:]))
-            sizes[name] = padded(count * np.dtype(TYPES[code]).itemsize)
+            sizes[name] = padded(count * self.types[name].itemsize)
             if by_time:
-                fields[name] = TYPES[code], values.shape[1:]
+                fields[name] = self.types[name], values.shape[1:]
             largest = sum(sizes[field] for field in fields) if by_time else sizes[name]
             if largest > _LARGEST:
                 raise ValueError(
@@ -93,7 +101,7 @@ class Layout:
                 + _words(len(own), *map(dims.index, own))
                 # xarray reads bytes with this attribute as booleans.
                 + _attributes({**notes, "dtype": "bool"} if flags else notes)
-                + _words(code, sizes[name])
+                + _words(_code(values.dtype), sizes[name])
             )
 
         end = len(self.opening(0, attrs)) + 8 + sum(len(entry) + 8 for entry in entries.values())

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import io
 import math
-import mmap
 import os
+import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -16,6 +16,8 @@ from .layout import ATTRIBUTES, CHUNK, DIMENSIONS, TEXT, TYPES, VARIABLES, padde
 
 _LONGEST_HEADER = 1 << 26
 _LONGEST_LIST = 8192
+#: The count of records that a writer leaves when it cannot go back to its header.
+_STREAMING = 2**32 - 1
 _AGAIN = "copy or save it again"
 
 
@@ -37,6 +39,7 @@ class Entry(NamedTuple):
     dtype: np.dtype[Any]
     offset: int
     by_record: bool
+    attrs: dict[str, Any]
 
     @property
     def size(self) -> int:
@@ -66,49 +69,63 @@ class Contents:
             if entry.offset < end or (in_records and entry.offset != padded(end)):
                 raise damaged(f"its variable {name!r} is out of place")
             end, in_records = entry.offset + entry.size, entry.by_record
-        end += (self._records - 1) * self._stride
         self.size = os.fstat(self._file.fileno()).st_size
+        if self._records == _STREAMING:
+            self._count_records(end)
+        end += (self._records - 1) * self._stride
         if self.size < end:
             raise FileError(
                 f"the file is cut off: it has {self.size:,} of its {end:,} bytes; {_AGAIN}"
             )
 
-    def read(self, name: str) -> NDArray[Any]:
-        """A variable's values, in this machine's byte order."""
+    def _count_records(self, end_of_first: int) -> None:
+        """As many as are whole."""
+        self._records = max(0, (self.size - end_of_first) // max(self._stride, 1) + 1)
+        for name, entry in self.entries.items():
+            if entry.by_record:
+                self.entries[name] = entry._replace(shape=(self._records, *entry.shape[1:]))
+
+    def keep_open(self) -> None:
+        """Lets `read` go on after the file is closed or replaced."""
+        self._file = io.FileIO(os.dup(self._file.fileno()))
+        weakref.finalize(self, self._file.close)
+
+    def read(self, name: str, rows: range | None = None) -> NDArray[Any]:
+        """A variable, or consecutive rows of it, in this machine's byte order."""
         entry = self.entries[name]
-        values = np.empty(entry.shape, entry.dtype)
+        shape = entry.shape if rows is None else (len(rows), *entry.shape[1:])
+        values = np.empty(shape, entry.dtype)
         raw = values.reshape(-1).view(np.uint8)
+        stride = self._stride if entry.by_record else entry.size // (*entry.shape, 1)[0]
+        offset = entry.offset + (rows.start * stride if rows else 0)
         if not entry.by_record:
-            self._fill(entry.offset, raw)
-        elif self._stride > 4096:
+            self._fill(offset, raw)
+        elif stride > 4096:
             for index, row in enumerate(raw.reshape(-1, entry.size)):
-                self._fill(entry.offset + index * self._stride, row)
+                self._fill(offset + index * stride, row)
         else:
-            rows, step = raw.reshape(-1, entry.size), CHUNK // self._stride
-            for first in range(0, len(rows), step):
-                block = np.empty((min(step, len(rows) - first), self._stride), np.uint8)
-                used = block.size - self._stride + entry.size
-                self._fill(entry.offset + first * self._stride, block.reshape(-1)[:used])
-                rows[first : first + step] = block[:, : entry.size]
+            table, step = raw.reshape(-1, entry.size), CHUNK // stride
+            for first in range(0, len(table), step):
+                block = np.empty((min(step, len(table) - first), stride), np.uint8)
+                used = block.size - stride + entry.size
+                self._fill(offset + first * stride, block.reshape(-1)[:used])
+                table[first : first + step] = block[:, : entry.size]
         if not entry.dtype.isnative:
             values = values.byteswap(inplace=True).view(entry.dtype.newbyteorder("="))
         return values
 
-    def mapped(self, name: str) -> NDArray[Any]:
-        """A variable by (time, place) as a read-only array whose values stay on the disk."""
-        entry = self.entries[name]
-        pages = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
-        strides = (self._stride, entry.dtype.itemsize) if entry.by_record else None
-        return np.ndarray(entry.shape, entry.dtype, pages, entry.offset, strides)
-
     def _fill(self, offset: int, out: NDArray[np.uint8]) -> None:
-        self._file.seek(offset)
         rest = out.data
         while rest:
-            count = self._file.readinto(rest)
+            # Threads and forked processes share the file's position, so it is not used if possible.
+            if hasattr(os, "preadv"):
+                count = os.preadv(self._file.fileno(), [rest], offset)
+            else:
+                self._file.seek(offset)
+                count = self._file.readinto(rest)
             if not count:
                 raise FileError(f"the file was cut off while it was being read; {_AGAIN}")
-            rest = rest[count:]
+            rest, offset = rest[count:], offset + count
 
     def _take(self, count: int) -> bytes:
         if self._file.tell() + count > _LONGEST_HEADER:
@@ -125,7 +142,7 @@ class Contents:
         length = self._number()
         if not 0 < length <= 256:
             raise damaged(f"its header has a name of {length:,} letters")
-        return self._take(length).decode(errors="replace")
+        return self._take(length).decode(errors="surrogateescape")
 
     def _list(self, tag: int) -> Iterator[int]:
         found, count = self._number(), self._number()
@@ -146,9 +163,9 @@ class Contents:
         dtype = self._type()
         data = self._take(self._number() * dtype.itemsize)
         if dtype == TYPES[TEXT]:
-            return data.rstrip(b"\0").decode(errors="replace")
+            return data.rstrip(b"\0").decode(errors="surrogateescape")
         values = np.frombuffer(data, dtype)
-        return values.item() if values.size == 1 else values
+        return values[0] if values.size == 1 else values
 
     def _entry(self) -> Entry:
         rank = self._number()
@@ -158,7 +175,7 @@ class Contents:
         lengths = [self._dims[i][1] for i in ids]
         if 0 in lengths[1:]:
             raise damaged("a variable has an empty dimension")
-        self._attributes()
+        attrs = self._attributes()
         dtype = self._type()
         self._number()  # The size, which follows from the shape.
         return Entry(
@@ -167,6 +184,7 @@ class Contents:
             dtype,
             self._number(self._offset_bytes),
             lengths[:1] == [0],
+            attrs,
         )
 
 

@@ -1,187 +1,169 @@
-"""From a file to a `Solution`. Every format that a release has written stays readable here."""
+"""From a file to a record. Every format that a release has written stays readable here."""
 
 from __future__ import annotations
 
-import errno
+import functools
 import io
 import json
 import math
 import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import _checks, _memory
-from .._geometry._mesh import Mesh
-from .._solution import Gauges, Solution
-from . import disk
+from .._base import _checks, _memory, _paths
+from .layout import stored_type
+from .ondisk import OnDisk
 from .parse import Contents, FileError, damaged, foreign
-from .view import RAW
-from .writer import FORMAT
+from .record import STATS, Record
+from .schema import RAW, SCHEMAS, Quantity, Schema
+from .space import Space, plain
+from .view import WET
+from .writer import COPY
 
 #: A smaller file is read whole even if asked for lazily, and can then be changed without harm.
 _MAPPED_FROM = 1 << 25
 
-_STATS = {
-    "method": str,
-    "steps": int,
-    "rejected": int,
-    "evaluations": int,
-    "threads": int,
-    "seconds": float,
-}
-_DIMS = {
-    "edges": ("edge",),
-    "bed": ("node",),
-    "highest": ("node",),
-    "eta": ("time", "node"),
-    "u": ("time", "node"),
-    "shallow": ("time", "element"),
-    **dict.fromkeys(("time", "mass", "momentum", "energy", "runup", "shoreline"), ("time",)),
-}
-_GAUGE_DIMS = {
-    "gauge": ("gauge",),
-    "gauge_time": ("gauge_time",),
-    "gauge_eta": ("gauge_time", "gauge"),
-    "gauge_u": ("gauge_time", "gauge"),
-}
 
-
-def load(path: str | os.PathLike[str]) -> Solution:
-    """The `Solution` in a file from `Solution.save` or `solve(output=...)`, exactly, in SI units.
-
-    Nothing in the file is executed or unpickled. A file that is still being written gives the
-    snapshots so far.
-
-    Raises
-    ------
-    OSError
-        If the file is missing (`FileNotFoundError`), unreadable or a directory.
-    ValueError
-        If it is empty, cut off, damaged, not from serre, in a later format, or too large for
-        memory.
-
-    Examples
-    --------
-    >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=2, boundary="periodic")
-    >>> model.solve(eta=0.1, times=[0, 1]).save("run.nc")
-    >>> run = serre.load("run.nc")
-    >>> run.t, run.settings["depth"]
-    (array([0., 1.]), 2.0)
-    """
-    return read(path, lazy=False)
-
-
-def read(path: disk.Path, lazy: bool) -> Solution:
+def read(path: _paths.PathLike, lazy: bool) -> Record:
     """With `lazy`, the snapshots of a large file stay on the disk until they are used."""
-    name = disk.name_of(path)
-    disk.require_regular(name)
-    if not os.path.exists(name):
-        raise FileNotFoundError(errno.ENOENT, "No such file; check the path", name)
-    with io.FileIO(name) as file:
-        return read_open(file, name, lazy)
+    source = _paths.source(path)
+    with _paths.naming(source), io.FileIO(source) as file:
+        return read_open(file, source, lazy)
 
 
-def read_open(file: io.FileIO, name: str, lazy: bool) -> Solution:
+def read_open(file: io.FileIO, path: Path, lazy: bool) -> Record:
     try:
         contents = Contents(file)
-        _check_format(contents.attrs.get("serre_format"))
+        version = _format(contents.attrs.get("serre_format"))
         contents.read_variables()
-        return _solution(contents, os.path.realpath(name), lazy and contents.size >= _MAPPED_FROM)
+        lazy = lazy and contents.size >= _MAPPED_FROM
+        return _record(contents, _schema(contents, version), Path(os.path.realpath(path)), lazy)
     except FileError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise ValueError(f"{path}: {error}") from None
 
 
-def _check_format(version: object) -> None:
+def _format(version: object) -> int:
     if version is None:
         raise foreign("a NetCDF file from elsewhere", "open it with xarray.open_dataset")
-    if not isinstance(version, int) or version < 1:
+    if not isinstance(version, np.integer) or version < 1:
         raise damaged(f"its format version is {_checks.show(version)}")
-    if version > FORMAT:
+    newest = max(schema.format for schema in SCHEMAS)
+    if version > newest:
         raise FileError(
             f"the file is in format {version}, and this release of serre reads up to format "
-            f"{FORMAT}; upgrade serre"
+            f"{newest}; upgrade serre"
         )
+    return int(version)
 
 
-def _solution(contents: Contents, path: str, mapped: bool) -> Solution:
-    gauged = any(name in contents.entries for name in _GAUGE_DIMS)
-    names, lengths = _find(contents, _DIMS | _GAUGE_DIMS if gauged else _DIMS)
-    settings, stats = _json(contents, "settings", {"model": str}), _json(contents, "stats", _STATS)
-    degree = contents.attrs.get("degree")
-    elements = lengths["edge"] - 1
-    if not isinstance(degree, int) or (elements, elements * (degree + 1)) != (
-        lengths["element"],
-        lengths["node"],
-    ):
-        raise damaged("its degree, its edges and its nodes do not agree")
+def _schema(contents: Contents, version: int) -> Schema:
+    """A file says itself what its quantities mean, which differs between models."""
+    known = [schema for schema in SCHEMAS if schema.format == version]
+    schema = next((s for s in known if contents.entries.keys() >= {*s.space.DEFINING}), known[0])
+    changes = {}
+    for row in schema:
+        attrs = contents.entries[row.name].attrs if row.name in contents.entries else {}
+        texts = {key: value for key, value in attrs.items() if isinstance(value, str)}
+        if texts.get("long_name", row.meaning) != row.meaning:
+            changes[row.name] = {
+                "meaning": texts["long_name"],
+                "units": texts.get("units", row.units),
+                "standard_name": texts.get("standard_name"),
+            }
+    return schema.changed(**changes)
+
+
+def _record(contents: Contents, schema: Schema, path: Path, lazy: bool) -> Record:
+    names, lengths = _find(contents, schema)
+    settings, stats = _json(contents, "settings", {"model": str}), _json(contents, "stats", STATS)
     if lengths["time"] == 0:
         raise damaged("it has no snapshot")
+    on_disk = {row for row in names if lazy and row.by_time and len(row.dims) > 1}
+    _require_memory(contents, [names[row] for row in names.keys() - on_disk], schema, lengths)
+    if on_disk:
+        contents.keep_open()
+    values: dict[str, Any] = {}
+    for row, name in names.items():
+        rows = functools.partial(_read, contents, row, name)
+        if row in on_disk:
+            values[row.name] = OnDisk(rows, contents.entries[name].shape, row.dtype, path)
+        else:
+            values[row.name] = rows(None)[lengths["time"] % 2] if row.restart else rows(None)
+    try:
+        space = _space(schema, values, contents.attrs.get("degree"), lengths)
+        _checks.finite("bed", values["bed"])
+        _checks.increasing("time", values["time"])
+        values |= _gauges(schema, space, values)
+    except FileError:
+        raise
+    except ValueError as error:
+        # The remedy is for arguments, not for files.
+        raise damaged(str(error).partition(";")[0]) from None
+    return Record(
+        mesh=space.mesh,
+        settings=settings,
+        stats=stats,
+        _schema=schema,
+        _values={name: array for name, array in values.items() if not schema[name].of_mesh},
+        _path=str(path),
+    )
 
-    on_disk = ("eta", "u", "shallow") if mapped else ()
-    kept = [contents.entries[names[name]] for name in names if name not in on_disk]
-    size = sum(math.prod(entry.shape) * entry.dtype.itemsize for entry in kept)
+
+def _find(contents: Contents, schema: Schema) -> tuple[dict[Quantity, str], dict[str, int]]:
+    """The variable that holds each exact quantity, and the length of each dimension."""
+    entries = contents.entries
+    gauged = any(row.of_gauges and row.name in entries for row in schema)
+    names: dict[Quantity, str] = {}
+    lengths: dict[str, int] = {}
+    for row in schema:
+        if (row.of_mesh and row.name not in schema.space.DEFINING) or (
+            row.of_gauges and not gauged
+        ):
+            continue
+        # On a shore the plain variables have lost their dry values, and cannot stand in.
+        raw = RAW + row.name in entries or (row.water and WET.name in entries)
+        name = RAW + row.name if raw else row.name
+        if name not in entries:
+            if row.optional and row.name not in entries:
+                continue
+            raise damaged(f"it has no variable {name!r}")
+        entry, names[row] = entries[name], name
+        if (
+            entry.dims != (COPY,) * row.restart + schema.space.dims(row.dims)
+            or entry.dtype != stored_type(row.dtype)
+            or entry.shape != tuple(map(lengths.setdefault, entry.dims, entry.shape))
+            or lengths.get(COPY, 2) != 2
+        ):
+            raise damaged(f"its variable {name!r} has the wrong shape or type")
+    return names, lengths
+
+
+def _require_memory(
+    contents: Contents, names: list[str], schema: Schema, lengths: dict[str, int]
+) -> None:
+    entries = [contents.entries[name] for name in names]
+    size = sum(math.prod(entry.shape) * entry.dtype.itemsize for entry in entries)
+    nodes = math.prod(lengths[dim] for dim in schema.space.dims(("node",)))
     try:
         _memory.require(
-            max(size, lengths["node"] * _memory.BYTES_PER_NODE),
-            f"the file is too large: its {lengths['time']:,} snapshot(s) of "
-            f"{lengths['node']:,} nodes",
+            size,
+            f"the file is too large: its {lengths['time']:,} snapshot(s) of {nodes:,} nodes",
             "read parts of it with xarray.open_dataset, or pass its path to solve to continue",
         )
     except ValueError as error:
         raise FileError(str(error)) from None
-    values = {
-        name: (contents.mapped if name in on_disk else contents.read)(stored)
-        for name, stored in names.items()
-    }
-
-    try:
-        mesh = Mesh(values["edges"], degree)
-        _checks.finite("bed", values["bed"])
-        _checks.increasing("time", values["time"])
-        gauges = _gauges(values, mesh)
-    except ValueError as error:
-        # The remedy is for arguments, not for files.
-        raise damaged(str(error).partition(";")[0]) from None
-    flags = values["shallow"].view(np.uint8)
-    if (flags[-1] if mapped else flags).max() > 1:
-        raise damaged("its variable 'shallow' is not all 0 and 1")
-    return Solution(
-        mesh=mesh,
-        t=values["time"],
-        **{name: values[name] for name in ("bed", "eta", "u", "highest")},
-        **{name: values[name] for name in ("mass", "momentum", "energy")},
-        gauges=gauges,
-        settings=settings,
-        stats=stats,
-        _runup=values["runup"],
-        _shoreline=values["shoreline"],
-        _shallow=flags.view(bool),
-        _path=path,
-    )
 
 
-def _find(
-    contents: Contents, wanted: dict[str, tuple[str, ...]]
-) -> tuple[dict[str, str], dict[str, int]]:
-    """The variable that holds each exact quantity, and the length of each dimension."""
-    names: dict[str, str] = {}
-    lengths: dict[str, int] = {}
-    for name, dims in wanted.items():
-        # On a shore the plain variables have lost their dry values, and cannot stand in.
-        masked = name in ("eta", "u", "highest") and "wet" in contents.entries
-        stored = names[name] = RAW + name if masked or RAW + name in contents.entries else name
-        entry = contents.entries.get(stored)
-        if entry is None:
-            raise damaged(f"it has no variable {stored!r}")
-        if (
-            entry.dims != dims
-            or entry.dtype != ("i1" if name == "shallow" else ">f8")
-            or entry.shape != tuple(map(lengths.setdefault, dims, entry.shape))
-        ):
-            raise damaged(f"its variable {stored!r} has the wrong shape or type")
-    return names, lengths
+def _read(contents: Contents, row: Quantity, name: str, rows: range | None) -> NDArray[Any]:
+    values = contents.read(name, rows)
+    if row.dtype is not np.bool_:
+        return values
+    if values.view(np.uint8).max(initial=0) > 1:
+        raise damaged(f"its variable {name!r} is not all 0 and 1")
+    return values.view(bool)
 
 
 def _json(contents: Contents, name: str, required: dict[str, type]) -> dict[str, Any]:
@@ -197,12 +179,29 @@ def _json(contents: Contents, name: str, required: dict[str, type]) -> dict[str,
     return found
 
 
-def _gauges(values: dict[str, NDArray[Any]], mesh: Mesh) -> Gauges:
+def _space(
+    schema: Schema, values: dict[str, Any], degree: object, lengths: dict[str, int]
+) -> Space:
+    if isinstance(degree, np.integer):
+        try:
+            space = schema.space.restore(values, int(degree))
+        except ValueError as error:
+            if "of memory" not in str(error):
+                raise
+            raise FileError(f"the file is too large: {error}") from None
+        if all(lengths.get(dim, length) == length for dim, length in space.lengths().items()):
+            return space
+    raise damaged("its degree, its edges and its nodes do not agree")
+
+
+def _gauges(schema: Schema, space: Space, values: dict[str, Any]) -> dict[str, NDArray[Any]]:
     """The samples up to the last snapshot; a stopped run leaves room for more."""
-    if "gauge" not in values:
-        return Gauges(np.zeros(0), np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
-    times, eta = _checks.increasing("gauge_time", values["gauge_time"]), values["gauge_eta"]
-    taken = np.flatnonzero((times <= values["time"][-1]) & ~np.isnan(eta).all(axis=1))
+    if "gauge_time" not in values:
+        return {row.name: np.zeros((0,) * len(row.dims)) for row in schema if row.of_gauges}
+    times = _checks.increasing("gauge_time", values["gauge_time"])
+    blank = np.isnan(values["gauge_eta"]).all(axis=1)
+    taken = np.flatnonzero((times <= values["time"][-1]) & ~blank)
     rows = slice(taken[-1] + 1 if taken.size else 0)
-    places = mesh._inside("gauge", values["gauge"])
-    return Gauges(places, times[rows], eta[rows], values["gauge_u"][rows])
+    points = space.points("gauge", plain(np.column_stack([values[n] for n in space.GAUGES])))
+    samples = {q.name: values[q.name][rows] for q in schema if q.by_sample and q.name in values}
+    return samples | dict(zip(space.GAUGES, points.T.copy(), strict=True))

@@ -2,151 +2,168 @@
 
 from __future__ import annotations
 
-import dataclasses
 import io
-import os
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from .._base import _memory, _paths
 from .._base._checks import Array
-from .._solution import Gauges, Solution
-from . import disk
+from . import reader
+from .extras import Extras
 from .parse import Contents
-from .reader import read_open
-from .view import film_of
+from .parts import concatenated, following
+from .record import Record
+from .space import Grid
+from .view import View, film_of
 from .writer import Writer
 
 
-class Stream:
-    """Takes up to `count` snapshots and the gauge samples at `gauge_times`.
+class _Plan(NamedTuple):
+    """What stays the same when the file is laid out anew."""
 
-    They follow those of `earlier`, which is what the file holds now, or else replace the file.
-    Nothing on the disk changes before the first `append`. An `append` that was interrupted may
-    be repeated.
+    grid: Grid | None
+    gauge_times: Array
+    extras: Extras
+
+    def writer(self, like: Record, film: float | None) -> Writer:
+        return Writer(like, View(self.grid, film, stored=True), self.gauge_times, self.extras)
+
+
+class _Open(NamedTuple):
+    """A file that can grow in place, and how far it has got."""
+
+    file: io.FileIO
+    writer: Writer
+    snapshots: int
+    samples: int
+    time: float
+
+
+class Stream:
+    """Writes a run, with its samples at `gauge_times`, to a path that the caller has claimed.
+
+    The run follows `earlier`, which is what the file holds now, or else replaces the file. Nothing
+    on the disk changes before the first `append`, and an interrupted one may be repeated.
     """
 
-    def __init__(
-        self, path: disk.Path, count: int, gauge_times: Array, earlier: Solution | None
-    ) -> None:
-        self._name, self._count, self._earlier = disk.target(path), count, earlier
-        #: What a new file starts with.
-        self._source = earlier
-        self._open: tuple[io.FileIO, Writer] | None = None
-        #: Those in the open file's header.
-        self._settings = None if earlier is None else earlier.settings
-        #: The snapshots and gauge samples in the file from the earlier run, and from this one.
-        self._before = (0, 0) if earlier is None else (earlier.t.size, earlier.gauges.t.size)
-        self._added = 0, 0
-        self._x: Array | None = None
-        self._gauge_times = (
-            gauge_times if earlier is None else np.concatenate([earlier.gauges.t, gauge_times])
-        )
-        if os.path.exists(self._name):
-            file = self._claimed()
-            try:
-                if earlier is not None:
-                    self._resume(file, earlier)
-            finally:
-                if self._open is None:
-                    disk.release(file)
+    def __init__(self, path: Path, gauge_times: Array, earlier: Record | None) -> None:
+        self.path, self._earlier = path, earlier
+        self._plan = _Plan(None, gauge_times, Extras())
+        #: The run so far: in an open file, or as a record that the next `append` will write.
+        self._held: _Open | Record | None = earlier
+        self._written = False
+        if earlier is not None:
+            self._resume(earlier)
+
+    def require_space(self, like: Record, count: int) -> None:
+        """Refuses that many snapshots if the disk or the format cannot hold them."""
+        writer, before = self._plan.writer(like, film_of(like)), self._extent()[0]
+        present = writer.size(before) if isinstance(self._held, _Open) else 0
+        _paths.require_space(self.path, writer.size(before + count) - present)
 
     @property
-    def snapshots(self) -> int:
-        """How many have been appended."""
-        return self._added[0]
+    def would_replace(self) -> bool:
+        """Whether the next `append` does away with another file."""
+        return self._earlier is None and not self._written and self.path.exists()
 
-    def require_space(self, like: Solution) -> None:
-        """Refuses a run with snapshots such as `like` that the disk or the format cannot hold."""
-        writer = Writer(like, self._x, film_of(like), self._gauge_times)
-        present = 0 if self._open is None else writer.size(self._before[0])
-        disk.require_space(self._name, writer.size(self._before[0] + self._count) - present)
+    def hold(self, piece: Record) -> None:
+        """Keeps a copy of the first piece back, to be written with the second."""
+        self._held = piece._with({name: piece._array(name).copy() for name in piece._values})
 
-    def append(self, piece: Solution) -> None:
-        """Adds the snapshots of `piece`, whose gauges hold all of this run's samples so far."""
-        (records, samples), gauges = self._added, piece.gauges
-        new = Gauges(gauges.x, gauges.t[samples:], gauges.eta[samples:], gauges.u[samples:])
-        piece = dataclasses.replace(piece, gauges=new, **self._joined(piece))
-        at = self._before[0] + records, self._before[1] + samples
-        if self._open is not None and not self._fits(self._open[1], piece):
-            self._source = self.result()
-            self.close()
-        if self._open is None:
-            self._rewrite(piece, *at)
-        else:
-            self._open[1].add(self._open[0], piece, *at)
-        self._added = records + piece.t.size, gauges.t.size
+    def append(self, piece: Record) -> None:
+        """Adds a piece unless it is there. Its gauges hold all of this run's samples so far."""
+        snapshots, samples, time = self._extent()
+        if piece.t[-1] <= time:
+            return
+        piece, held = self._unwritten(piece), self._held
+        with _paths.naming(self.path):
+            if isinstance(held, _Open) and _fits(held.writer, piece):
+                file, writer = held.file, held.writer
+                writer.add(file, piece, snapshots, samples)
+            else:
+                file, writer = self._rewrite(piece, snapshots, samples)
+        more = _extent(piece)
+        self._held = _Open(file, writer, snapshots + more[0], samples + more[1], more[2])
 
-    def result(self) -> Solution:
-        """What the file holds."""
-        if self._open is not None:
-            return read_open(self._open[0], self._name, lazy=True)
-        assert self._source is not None, "nothing has been appended"
-        return self._source
+    def result(self) -> Record | None:
+        if isinstance(self._held, _Open):
+            return reader.read_open(self._held.file, self.path, lazy=True)
+        return self._held
+
+    def result_with(self, piece: Record) -> Record:
+        """The result, followed if memory allows by a piece that could not be written."""
+        held = self.result()
+        if held is None:
+            return piece
+        size = sum(values.nbytes for values in held._values.values())
+        if piece.t[-1] <= held.t[-1] or 4 * size > _memory.limit():
+            return held
+        return concatenated(held, self._unwritten(piece))
 
     def close(self) -> None:
-        opened, self._open = self._open, None
-        if opened is not None:
-            disk.release(opened[0])
+        if isinstance(self._held, _Open):
+            self._held.file.close()
 
-    def _claimed(self, written: os.stat_result | None = None) -> io.FileIO:
-        file = io.FileIO(self._name, "r+")
-        ours = written is None or os.path.samestat(written, os.fstat(file.fileno()))
-        if not (ours and disk.claim(file)):
-            file.close()
-            raise ValueError(f"another run is writing to {self._name}; give each its own output")
-        return file
+    def _extent(self) -> tuple[int, int, float]:
+        held = self._held
+        return held[2:] if isinstance(held, _Open) else _extent(held)
 
-    def _resume(self, file: io.FileIO, earlier: Solution) -> None:
-        """Keeps the file open, to grow in place, if it is laid out as a new one would be."""
-        contents = Contents(file)
-        contents.read_variables()
-        if "x" in contents.entries and contents.entries["x"].dims == ("x",):
-            self._x = earlier.mesh._inside(f"the x of {self._name}", contents.read("x"))
-        writer = Writer(earlier, self._x, film_of(earlier), self._gauge_times)
-        header = writer.header(earlier)
-        file.seek(0)
-        if file.read(len(header)) == header and (
-            "gauge_time" not in contents.entries
-            or np.array_equal(contents.read("gauge_time"), self._gauge_times)
-        ):
-            self._open = file, writer
+    def _unwritten(self, piece: Record) -> Record:
+        written = self._extent()[1] - _extent(self._earlier)[1]
+        piece = piece._samples(slice(written, None))
+        return piece if self._earlier is None else following(self._earlier, piece)
 
-    def _fits(self, writer: Writer, piece: Solution) -> bool:
-        """The first dry land needs more variables, and other settings another header."""
-        same_shore = (writer.view.film is None) == (piece.runup is None)
-        return same_shore and piece.settings == self._settings
+    def _resume(self, earlier: Record) -> None:
+        """Plans to keep what the file has. It can grow in place if it is laid out to that plan."""
+        times = np.concatenate([earlier._array("gauge_time"), self._plan.gauge_times])
+        with io.FileIO(self.path) as file:
+            contents = Contents(file)
+            contents.read_variables()
+            extras = Extras.of(contents, earlier._schema)
+            self._plan = _Plan(_grid(contents, earlier), times, extras)
+            writer = self._plan.writer(earlier, film_of(earlier))
+            header = writer.header(earlier)
+            file.seek(0)
+            in_place = file.read(len(header)) == header and (
+                "gauge_time" not in contents.entries
+                or np.array_equal(contents.read("gauge_time"), times)
+            )
+        if in_place:
+            self._held = _Open(io.FileIO(self.path, "r+"), writer, *_extent(earlier))
 
-    def _rewrite(self, piece: Solution, record: int, sample: int) -> None:
-        source = self._source
-        first = piece if source is None else source
-        film = None if piece.runup is None else first._film
-        writer = Writer(piece, self._x, film, self._gauge_times)
-        with disk.replacing(self._name) as file:
-            writer.begin(file, dataclasses.replace(first, settings=piece.settings))
-            if source is not None:
-                writer.add(file, piece, record, sample)
-            written = os.fstat(file.fileno())
-        self._settings = piece.settings
-        self._open = self._claimed(written), writer
-        self._source = None
+    def _rewrite(self, piece: Record, snapshots: int, samples: int) -> tuple[io.FileIO, Writer]:
+        old, before = self._held, self.result()
+        self._held = before
+        if isinstance(old, _Open):
+            old.file.close()
+        first = piece if before is None else before
+        writer = self._plan.writer(piece, first._film if piece._has_shore else None)
+        with _paths.replacing(self.path) as new, io.FileIO(new, "w") as file:
+            writer.begin(file, first._with({}, settings=piece.settings))
+            if before is not None:
+                writer.add(file, piece, snapshots, samples)
+        self._written = True
+        return io.FileIO(self.path, "r+"), writer
 
-    def _joined(self, piece: Solution) -> dict[str, Any]:
-        """What a piece must say of the whole file, the earlier run included."""
-        earlier = self._earlier
-        if earlier is None:
-            return {}
-        sums = {
-            key: earlier.stats[key] + piece.stats[key]
-            for key in ("steps", "rejected", "evaluations", "seconds")
-        }
-        last = dict(earlier.settings)
-        history = last.pop("earlier", None)
-        history = history if isinstance(history, list) else []
-        if last != piece.settings:
-            history = [*history, {"until": float(earlier.t[-1]), "settings": last}]
-        return {
-            "highest": np.maximum(earlier.highest, piece.highest),
-            "stats": piece.stats | sums,
-            "settings": piece.settings | ({"earlier": history} if history else {}),
-        }
+
+def _extent(record: Record | None) -> tuple[int, int, float]:
+    """The numbers of snapshots and of samples, and the last time."""
+    if record is None:
+        return 0, 0, -np.inf
+    return record.t.size, record._array("gauge_time").size, float(record.t[-1])
+
+
+def _fits(writer: Writer, piece: Record) -> bool:
+    """The first dry land needs more variables, and other settings another header."""
+    return (writer.view.film is not None) == piece._has_shore and writer.settings == piece.settings
+
+
+def _grid(contents: Contents, record: Record) -> Grid | None:
+    """The places at which a file shows its fields, unless they are the nodes."""
+    space = record._space
+    if contents.entries["bed"].dims != space.AXES or "raw_bed" not in contents.entries:
+        return None
+    axes = [contents.read(name) for name in space.AXES]
+    return space.grid(axes[0] if len(axes) == 1 else axes)

@@ -1,211 +1,155 @@
-"""A solution as named variables with units: the one definition behind datasets and files.
+"""A record as named variables with units: the one definition behind datasets and files.
 
 The plain variables are for looking at: they may be resampled, and dry land is NaN in them. Where
-one is not exactly what the `Solution` holds, a file also has that, under the prefix `raw_`.
+one is not exactly what the record holds, a file also has that, under the prefix `raw_`.
 """
 
 from __future__ import annotations
 
 import json
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base import _checks, _memory
-from .._base._checks import Array
-from .._solution import Gauges, Solution
+from .._base import _memory
 from .layout import Variable
+from .record import Record
+from .schema import RAW, Quantity
+from .space import Flags, Grid
 
 if TYPE_CHECKING:
     import xarray
 
-RAW = "raw_"
+WET = Quantity("wet", ("time", "node"), None, "under water", dtype=np.bool_)
 
-_LEVEL = "water_surface_height_above_reference_datum"
-_VELOCITY = "barotropic_sea_water_x_velocity"
-#: The units, the long name and the CF standard name.
-_MEANINGS = {
-    "time": ("s", "time", None),
-    "x": ("m", "distance", None),
-    "edges": ("m", "edges of the elements", None),
-    "weights": ("m", "quadrature weights", None),
-    "bed": ("m", "bed level", None),
-    "eta": ("m", "surface elevation", _LEVEL),
-    "u": ("m s-1", "depth-mean velocity", _VELOCITY),
-    "highest": ("m", "highest surface elevation", None),
-    "wet": (None, "under water", None),
-    "shallow": (None, "solved by finite volumes", None),
-    "mass": ("m2", "volume above the still level per unit width", None),
-    "momentum": ("m3 s-1", "momentum per unit width and density", None),
-    "energy": ("m4 s-2", "energy per unit width and density", None),
-    "runup": ("m", "highest bed reached since the snapshot before", None),
-    "shoreline": ("m", "place of the highest edge of the water", None),
-    "gauge": ("m", "place of the gauge", None),
-    "gauge_time": ("s", "time at the gauges", None),
-    "gauge_eta": ("m", "surface elevation at the gauges", _LEVEL),
-    "gauge_u": ("m s-1", "depth-mean velocity at the gauges", _VELOCITY),
-}
-#: What differs for `LinearSerre`.
-_LINEAR = {
-    "u": ("m s-1", "departure of the depth-mean velocity from the current", None),
-    "gauge_u": ("m s-1", "departure from the current at the gauges", None),
-    "momentum": ("m2 s-1", "integral of u", None),
-}
+Variables: TypeAlias = dict[str, Variable]
 
 
-def places(solution: Solution, x: object) -> Array | None:
-    """The `x` of `to_xarray` and `save`, checked."""
-    if x is None:
-        return None
-    mesh = solution.mesh
-    if isinstance(x, int | np.integer):
-        count = _checks.whole("x, as a number of places,", x, 2, 1e18)
-        _memory.require(8.0 * count * 8 * (mesh.degree + 1), f"x = {count:,}", "ask for fewer")
-        return np.linspace(mesh.edges[0], mesh.edges[-1], count)
-    points = mesh._inside("x", _checks.increasing("x", x))
-    if points.size == 0:
-        raise ValueError("x is empty; give places in m or their number, or leave it out")
-    return points
-
-
-def attributes(solution: Solution) -> dict[str, str | int]:
+def attributes(record: Record) -> dict[str, str | int]:
     return {
-        "stats": json.dumps(solution.stats, default=str),
-        "settings": json.dumps(solution.settings, default=str),
-        "degree": solution.mesh.degree,
+        "stats": json.dumps(record.stats, default=str),
+        "settings": json.dumps(record.settings, default=str),
+        "degree": record.mesh.degree,
         "source": f"serre {_core.VERSION}",
+        "Conventions": "CF-1.8",
     }
 
 
+def film_of(record: Record) -> float | None:
+    return record._film if record._has_shore else None
+
+
+@dataclass(frozen=True)
 class View:
-    """How solutions on the mesh and bed of `like` are shown: on the nodes or at `x`.
+    #: Where fields are shown; None is on the nodes.
+    grid: Grid | None
+    #: The depth under which land counts as dry; None if there is no shore.
+    film: float | None
+    #: Whether to include the variables that only `load` needs.
+    stored: bool
 
-    `film` is the depth under which land counts as dry, or None if there is no shore. With
-    `stored`, the variables that only `load` needs are included.
-    """
-
-    def __init__(self, like: Solution, x: Array | None, film: float | None, stored: bool) -> None:
-        self.x, self.film = x, film
-        self._mesh, self._bed, self._stored = like.mesh, like.bed, stored
-        self._axis = "node" if x is None else "x"
-        self._meanings = _MEANINGS | (_LINEAR if like.settings["model"] == "LinearSerre" else {})
-
-    def fixed(self, solution: Solution, gauges: Gauges) -> dict[str, Variable]:
-        mesh, nodal = self._mesh, self.x is None
-        found: dict[str, Any] = {
-            "x": ((self._axis,), mesh.x if nodal else self.x),
-            "bed": ((self._axis,), self._shown(self._bed, solution._shallow[-1])),
-        }
-        if nodal:
-            found["weights"] = ("node",), mesh.weights
-        elif self._stored:
-            found[RAW + "x"] = ("node",), mesh.x
-            found[RAW + "bed"] = ("node",), self._bed
-        if nodal or self._stored:
-            found["edges"] = ("edge",), mesh.edges
-        if gauges.x.size:
-            found["gauge"] = ("gauge",), gauges.x
-            found["gauge_time"] = ("gauge_time",), gauges.t
-            found["gauge_eta"] = ("gauge_time", "gauge"), gauges.eta
-            found["gauge_u"] = ("gauge_time", "gauge"), gauges.u
-        return self._described(found) | self.highest(solution)
-
-    def highest(self, solution: Solution) -> dict[str, Variable]:
-        shallow = solution._shallow[-1]
-        wet = self._wet(solution, solution.highest, shallow)
-        return self._described(self._water("highest", (), solution.highest, shallow, wet))
-
-    def by_time(self, solution: Solution, rows: slice) -> dict[str, Variable]:
-        time, shallow = ("time",), solution._shallow[rows]
-        found: dict[str, Any] = {"time": (time, solution.t[rows])}
-        for name in ("mass", "momentum", "energy"):
-            found[name] = time, getattr(solution, name)[rows]
-        if self.film is not None or self._stored:
-            prefix = RAW if self.film is None else ""
-            found[prefix + "runup"] = time, solution._runup[rows]
-            found[prefix + "shoreline"] = time, solution._shoreline[rows]
-        wet = self._wet(solution, solution.eta[rows], shallow)
-        for name in ("eta", "u"):
-            found |= self._water(name, time, getattr(solution, name)[rows], shallow, wet)
-        if wet is not None:
-            found["wet"] = ("time", self._axis), wet
-        if self._stored:
-            found["shallow"] = ("time", "element"), shallow
-        return self._described(found)
-
-    def _shown(self, values: Array, shallow: NDArray[np.bool_]) -> Array:
-        if self.x is None:
-            return values
-        return self._mesh._sample(values, self.x, None if self.film is None else shallow)
-
-    def _wet(
-        self, solution: Solution, eta: Array, shallow: NDArray[np.bool_]
-    ) -> NDArray[np.bool_] | None:
-        """A place is wet if the nodes on both sides of it are."""
-        if self.film is None:
-            return None
-        dry = ~solution._wet(eta, shallow, self.film)
-        if self.x is None:
-            return ~dry
-        return self._shown(dry.astype(float), np.ones_like(shallow)) < 1e-9
-
-    def _water(
-        self,
-        name: str,
-        dims: tuple[str, ...],
-        values: Array,
-        shallow: NDArray[np.bool_],
-        wet: NDArray[np.bool_] | None,
-    ) -> dict[str, Any]:
-        shown = self._shown(values, shallow)
-        found = {
-            name: ((*dims, self._axis), shown if wet is None else np.where(wet, shown, np.nan))
-        }
-        if self._stored and (wet is not None or self.x is not None):
-            found[RAW + name] = (*dims, "node"), values
+    def mesh(self, record: Record) -> Variables:
+        space, found = record._space, {}
+        for name, values in space.values().items():
+            row = record._schema[name]
+            if self.grid is None or (self.stored and name in space.DEFINING):
+                found[name] = self._variable(record, row, values)
+            elif name in space.AXES:
+                places = self.grid[space.AXES.index(name)]
+                found[name] = self._variable(record, row, places)._replace(dims=(name,))
+                if self.stored:
+                    found[RAW + name] = self._variable(record, row, values, raw=True)
         return found
 
-    def _described(self, found: dict[str, Any]) -> dict[str, Variable]:
-        variables = {}
-        for name, (dims, values) in found.items():
-            plain = name.removeprefix(RAW)
-            units, long_name, standard_name = self._meanings[plain]
-            attrs: dict[str, Any] = {"long_name": long_name}
-            if plain != name:
-                attrs["long_name"] += ", as serre.load restores it"
-            elif standard_name:
-                attrs["standard_name"] = standard_name
-            if units:
-                attrs["units"] = units
-            if self._stored and "node" in dims and plain != "x":
-                attrs["coordinates"] = "x" if self.x is None else RAW + "x"
-            if self._stored and name in ("eta", "u", "highest", "gauge_eta", "gauge_u"):
-                attrs["_FillValue"] = math.nan
-            variables[name] = Variable(dims, values, attrs)
-        return variables
+    def snapshots(self, record: Record) -> Variables:
+        """The quantities by time."""
+        rows = [row for row in record._rows if row.by_time]
+        if self.film is None:
+            return dict(self._show(record, rows, None, None))
+        wet = self._wet(record, record.eta, record._shallow, self.film)
+        found = dict(self._show(record, rows, record._shallow, wet))
+        return found | {WET.name: self._variable(record, WET, wet, resampled=True)}
+
+    def others(self, record: Record, rows: Iterable[Quantity]) -> Variables:
+        """Quantities that are not by time. Land is dry in them if the water never reached it."""
+        rows = [row for row in rows if record._gauge_points.size or not row.of_gauges]
+        if self.film is None:
+            return dict(self._show(record, rows, None, None))
+        shallow = record._last("shallow")
+        wet = self._wet(record, record.highest, shallow, self.film)
+        return dict(self._show(record, rows, shallow, wet))
+
+    def _wet(self, record: Record, eta: NDArray[Any], shallow: Flags, film: float) -> Flags:
+        """A place is wet if the nodes around it are."""
+        wet = record._wet(eta, shallow, film)
+        if self.grid is None:
+            return wet
+        dry = (~wet).astype(float)
+        return record._space.resample(dry, self.grid, np.ones_like(shallow)) < 1e-9
+
+    def _show(
+        self, record: Record, rows: list[Quantity], shallow: Flags | None, wet: Flags | None
+    ) -> Iterator[tuple[str, Variable]]:
+        for row in rows:
+            values = shown = record._array(row.name)
+            if row.hidden:
+                if self.stored:
+                    yield row.name, self._variable(record, row, values)
+                continue
+            if self.grid is not None and "node" in row.dims:
+                shown = record._space.resample(shown, self.grid, shallow)
+            if wet is not None and row.water:
+                shown = np.where(wet, shown, np.nan)
+            meaningless = row.shore and self.film is None
+            if not meaningless:
+                yield row.name, self._variable(record, row, shown, resampled=True)
+            if self.stored and (meaningless or shown is not values):
+                yield RAW + row.name, self._variable(record, row, values, raw=True)
+
+    def _variable(
+        self,
+        record: Record,
+        row: Quantity,
+        values: NDArray[Any],
+        *,
+        resampled: bool = False,
+        raw: bool = False,
+    ) -> Variable:
+        space, resampled = record._schema.space, resampled and self.grid is not None
+        attrs: dict[str, Any] = {"long_name": row.meaning}
+        if raw:
+            attrs["long_name"] += ", as serre.load restores it"
+        elif row.standard_name:
+            attrs["standard_name"] = row.standard_name
+        if row.units:
+            attrs["units"] = row.units
+        if self.stored and "node" in row.dims and not resampled and row.name not in space.AXES:
+            prefix = "" if self.grid is None else RAW
+            attrs["coordinates"] = " ".join(prefix + axis for axis in space.AXES)
+        if self.stored and not raw and (row.water or row.is_reading):
+            attrs["_FillValue"] = math.nan
+        return Variable(space.dims(row.dims, resampled), values, attrs)
 
 
-def film_of(solution: Solution) -> float | None:
-    return None if solution.runup is None else solution._film
-
-
-def to_xarray(solution: Solution, x: object = None) -> xarray.Dataset:
+def to_xarray(record: Record, places: object = None) -> xarray.Dataset:
     import xarray
 
-    view = View(solution, places(solution, x), film_of(solution), stored=False)
-    width = solution.x.size if view.x is None else solution.x.size + view.x.size
+    space = record._space
+    view = View(None if places is None else space.grid(places), film_of(record), stored=False)
+    width = record.bed.size + (0 if view.grid is None else math.prod(map(len, view.grid)))
+    fields = sum(row.by_time and "node" in row.dims for row in record._rows)
     _memory.require(
-        (16.0 if view.film is None else 40.0) * solution.t.size * width,
-        f"a dataset of {solution.t.size:,} snapshots",
+        (8.0 if view.film is None else 20.0) * fields * record.t.size * width,
+        f"a dataset of {record.t.size:,} snapshots",
         "save the run, and open the file with xarray.open_dataset",
     )
-    variables = view.by_time(solution, slice(None)) | view.fixed(solution, solution.gauges)
-    # Copies, so that changing the dataset leaves the solution as it is.
-    copies = {
-        name: (dims, values.astype(values.dtype.newbyteorder("=")), attrs)
-        for name, (dims, values, attrs) in variables.items()
-    }
-    return xarray.Dataset(copies, attrs=attributes(solution)).set_coords("x")
+    others = view.others(record, [row for row in record._rows if not row.by_time])
+    variables = view.snapshots(record._snapshots(slice(None))) | view.mesh(record) | others
+    # Copies, so that changing the dataset leaves the record as it is.
+    copies = {name: (v.dims, v.values.copy(), v.attrs) for name, v in variables.items()}
+    return xarray.Dataset(copies, attrs=attributes(record)).set_coords(space.AXES)

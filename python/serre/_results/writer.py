@@ -1,86 +1,121 @@
-"""Writing solutions in the current format."""
+"""Writing records in the current format."""
 
 from __future__ import annotations
 
 import io
+import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._base import _paths
 from .._base._checks import Array
-from .._solution import Gauges, Solution
-from . import disk
+from .extras import Extras, overlaid
 from .layout import CHUNK, Attributes, Layout
-from .view import View, attributes, film_of, places
+from .record import Record
+from .view import Variables, View, attributes, film_of
 
-#: Raise it only for a change that older releases would misread; `read` keeps every version.
-FORMAT = 1
-#: The count of records and the stats lie within the first sector, and change in one write.
-_SECTOR, _STATS = 512, 256
+#: The stats have this much room, so that they can change in place.
+_STATS = 256
+#: A restart quantity is stored twice over. The count of snapshots says which copy is whole.
+COPY = "copy"
 
 
-def _attributes(solution: Solution) -> Attributes:
-    attrs = attributes(solution)
-    return {"serre_format": FORMAT, **attrs, "stats": str(attrs["stats"]).ljust(_STATS)}
+def put(file: io.FileIO, offset: int, data: bytes | memoryview) -> None:
+    file.seek(offset)
+    rest = memoryview(data).cast("B")
+    while rest:
+        rest = rest[file.write(rest) :]
 
 
 class Writer:
-    """Writes a file for solutions such as `like`, with room for samples at `gauge_times`."""
+    """Writes a file for records such as `like`, with room for samples at `gauge_times`."""
 
-    def __init__(
-        self, like: Solution, x: Array | None, film: float | None, gauge_times: Array
-    ) -> None:
-        self.view = View(like, x, film, stored=True)
+    def __init__(self, like: Record, view: View, gauge_times: Array, extras: Extras) -> None:
+        self.view, self.settings, self._extras = view, like.settings, extras
         # NetCDF-3 has no empty dimension.
         times = gauge_times if gauge_times.size else like.t[:1]
-        missing = np.broadcast_to(np.nan, (times.size, like.gauges.x.size))
-        self._fixed = self.view.fixed(like, Gauges(like.gauges.x, times, missing, missing))
-        variables = self._fixed | self.view.by_time(like, slice(0, 1))
-        self._layout = Layout(variables, _attributes(like))
+        missing = np.broadcast_to(np.nan, (times.size, len(like._gauge_points)))
+        blank = like._with(
+            {row.name: missing for row in like._rows if row.is_reading} | {"gauge_time": times}
+        )
+        fixed = view.mesh(like) | view.others(blank, [q for q in like._rows if not q.by_time])
+        for name in (row.name for row in like._rows if row.restart):
+            dims, values, _ = fixed[name]
+            both = np.broadcast_to(values, (2, *values.shape))
+            fixed[name] = fixed[name]._replace(dims=(COPY, *dims), values=both)
+        self._room = times.size
+        self._fixed = extras.annotate(fixed) | extras.fixed(self._room)
+        first = self._by_time(like._snapshots(slice(1)), 0)
+        self._layout = Layout(self._fixed | extras.annotate(first), self._attributes(like))
 
-    def size(self, records: int) -> int:
-        """The bytes in a file of that many snapshots."""
-        return self._layout.start + records * self._layout.record.itemsize
+    def size(self, snapshots: int) -> int:
+        """The bytes in a file of that many."""
+        return self._layout.start + snapshots * self._layout.record.itemsize
 
-    def header(self, solution: Solution) -> bytes:
-        return self._layout.header(solution.t.size, _attributes(solution))
+    def header(self, record: Record) -> bytes:
+        return self._layout.header(record.t.size, self._attributes(record))
 
-    def begin(self, file: io.FileIO, solution: Solution) -> None:
-        disk.put(file, 0, self.header(solution))
+    def begin(self, file: io.FileIO, record: Record) -> None:
+        put(file, 0, self.header(record))
         for name, variable in self._fixed.items():
-            self._put(file, name, variable.values)
-        self.add(file, solution, 0, 0)
+            self.write(file, name, variable.values)
+        self.add(file, record, 0, 0)
 
-    def add(self, file: io.FileIO, solution: Solution, record: int, sample: int) -> None:
-        """Writes the snapshots from that record on, and the gauges from that sample on.
+    def add(self, file: io.FileIO, record: Record, snapshot: int, sample: int) -> None:
+        """Writes its snapshots from that one on, and its gauges from that sample on.
 
         The header changes last, so that the file is whole at every moment.
         """
-        layout, gauges = self._layout, solution.gauges
-        step = max(1, CHUNK // layout.record.itemsize)
-        for first in range(0, solution.t.size, step):
-            variables = self.view.by_time(solution, slice(first, first + step))
-            records = np.zeros(variables["time"].values.size, layout.record)
-            for name, variable in variables.items():
-                records[name] = variable.values
-            disk.put(file, self.size(record + first), records.view(np.uint8).data)
-        if gauges.eta.size:
-            self._put(file, "gauge_eta", gauges.eta, sample * gauges.x.size)
-            self._put(file, "gauge_u", gauges.u, sample * gauges.x.size)
-        for name, variable in self.view.highest(solution).items():
-            self._put(file, name, variable.values)
-        disk.put(file, 0, layout.opening(record + solution.t.size, _attributes(solution))[:_SECTOR])
+        self._add_snapshots(file, record, snapshot)
+        count = snapshot + record.t.size
+        for row in record._rows:
+            if row.is_reading and row.name in self._fixed:
+                self.write(file, row.name, record._array(row.name), first=sample)
+            elif row.restart:
+                self.write(file, row.name, record._array(row.name)[None], first=count % 2)
+        changing = [row for row in record._rows if row.join and not row.restart]
+        for name, variable in self.view.others(record, changing).items():
+            self.write(file, name, variable.values)
+        put(file, 0, self._layout.opening(count, self._attributes(record)))
 
-    def _put(self, file: io.FileIO, name: str, values: Array, skip: int = 0) -> None:
-        offset, width = self._layout.offsets[name] + 8 * skip, values[0].nbytes
-        step = max(1, CHUNK // width)
-        for first in range(0, len(values), step):
-            block = values[first : first + step].astype(">f8")
-            disk.put(file, offset + 8 * first * values[0].size, block.tobytes())
+    def write(
+        self, file: io.FileIO, name: str, values: NDArray[Any], snapshot: int = 0, first: int = 0
+    ) -> None:
+        """Writes a strip of one variable: its rows from `first` on, within one snapshot."""
+        layout, values = self._layout, np.atleast_1d(values)
+        width = math.prod(values.shape[1:]) * layout.types[name].itemsize
+        offset = layout.offsets[name] + snapshot * layout.record.itemsize + first * width
+        step = max(1, CHUNK // max(width, 1))
+        for row in range(0, len(values), step):
+            block = values[row : row + step].astype(layout.types[name])
+            put(file, offset + row * width, block.tobytes())
+
+    def _add_snapshots(self, file: io.FileIO, record: Record, snapshot: int) -> None:
+        step = max(1, CHUNK // self._layout.record.itemsize)
+        for first in range(0, record.t.size, step):
+            part = record._snapshots(slice(first, first + step))
+            block = np.zeros(part.t.size, self._layout.record)
+            for name, variable in self._by_time(part, snapshot + first).items():
+                block[name] = variable.values
+            put(file, self.size(snapshot + first), block.view(np.uint8).data)
+
+    def _by_time(self, record: Record, snapshot: int) -> Variables:
+        rows = range(snapshot, snapshot + record.t.size)
+        return self.view.snapshots(record) | self._extras.by_time(rows, self._room)
+
+    def _attributes(self, record: Record) -> Attributes:
+        """The count of snapshots and the stats lie in the first sector, and change together."""
+        attrs = attributes(record)
+        attrs["stats"] = str(attrs["stats"]).ljust(_STATS)
+        return overlaid({"serre_format": record._schema.format, **attrs}, self._extras.attrs)
 
 
-def save(solution: Solution, path: disk.Path, x: object = None) -> None:
-    name = disk.target(path)
-    writer = Writer(solution, places(solution, x), film_of(solution), solution.gauges.t)
-    disk.require_space(name, writer.size(solution.t.size))
-    with disk.replacing(name) as file:
-        writer.begin(file, solution)
+def save(record: Record, path: _paths.PathLike, places: object = None) -> None:
+    target = _paths.target(path)
+    view = View(None if places is None else record._space.grid(places), film_of(record), True)
+    writer = Writer(record, view, record._array("gauge_time"), Extras())
+    _paths.require_space(target, writer.size(record.t.size))
+    with _paths.claiming(target), _paths.replacing(target) as new, io.FileIO(new, "w") as file:
+        writer.begin(file, record)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import _checks
-from .._solution import Solution
+from .._results import view
+from .._results.record import Record
 
 if TYPE_CHECKING:
     import xarray
@@ -37,7 +38,23 @@ def labels(dim: str, values: Sequence[object]) -> Part:
     if all(isinstance(value, int | float | np.number | np.bool_) for value in values):
         return Part((dim,), np.array(values), {}, True)
     texts = [v if isinstance(v, str) else getattr(v, "__name__", None) or repr(v) for v in values]
-    return Part((dim,), np.array(texts, str), {}, True)
+    return Part((dim,), np.array(_distinct(texts, values), str), {}, True)
+
+
+def _distinct(texts: list[str], values: Sequence[object]) -> list[str]:
+    """Different values that read the same, as two lambdas do, are numbered."""
+    kinds: dict[str, dict[object, int]] = {}
+    numbers = []
+    for text, value in zip(texts, values, strict=True):
+        same = kinds.setdefault(text, {})
+        try:
+            numbers.append(same.setdefault((value,), len(same) + 1))
+        except (TypeError, ValueError):
+            numbers.append(same.setdefault(id(value), len(same) + 1))
+    return [
+        text if len(kinds[text]) == 1 else f"{text} #{number}"
+        for text, number in zip(texts, numbers, strict=True)
+    ]
 
 
 def parts(result: object, key: str | None = None) -> Parts:
@@ -47,8 +64,8 @@ def parts(result: object, key: str | None = None) -> Parts:
     name, prefix = ("result", "") if key is None else (key, f"{key}_")
     if result is None:
         return {}
-    if isinstance(result, Solution):
-        result = result.to_xarray()
+    if isinstance(result, Record):
+        result = view.to_xarray(result)
     if isinstance(result, xarray.DataArray):
         return _labelled(result.coords, True) | _labelled({name: result}, False)
     if isinstance(result, xarray.Dataset):

@@ -1,0 +1,67 @@
+"""Joining the parts of a run that was continued."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .record import Record
+
+#: The stats that add up.
+_SUMS = ("steps", "rejected", "evaluations", "seconds")
+
+
+def history(record: Record) -> list[dict[str, Any]]:
+    """The "settings" of each part, and the time "until" which they held."""
+    own = dict(record.settings)
+    earlier = own.pop("earlier", None)
+    known = [
+        part
+        for part in (earlier if isinstance(earlier, list) else [])
+        if isinstance(part, dict)
+        and isinstance(part.get("until"), int | float)
+        and isinstance(part.get("settings"), dict)
+    ]
+    return [*known, {"until": float(record.t[-1]), "settings": own}]
+
+
+def differences(old: Any, new: Any, name: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """The settings that differ, with both values. One that was not recorded is no change."""
+    if isinstance(old, dict) and isinstance(new, dict) and old.get("type") == new.get("type"):
+        for key in old:
+            if key in new:
+                yield from differences(old[key], new[key], f"{name}.{key}" if name else key)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(pair[0], pair[1], f"{name}[{index}]")
+    elif old != new:
+        yield name, old, new
+
+
+def following(earlier: Record, later: Record) -> Record:
+    """`later`, with what it must say of the whole run: its stats, settings and extremes."""
+    parts = history(earlier)
+    if not any(differences(parts[-1]["settings"], later.settings)):
+        parts.pop()
+    joined = {
+        row.name: row.join(earlier._array(row.name), later._array(row.name))
+        if row.name in later._values
+        else earlier._array(row.name)
+        for row in earlier._rows
+        if row.join
+    }
+    return later._with(
+        joined,
+        stats=later.stats | {key: earlier.stats[key] + later.stats[key] for key in _SUMS},
+        settings=later.settings | ({"earlier": parts} if parts else {}),
+    )
+
+
+def concatenated(first: Record, second: Record) -> Record:
+    """`second`, after the snapshots and the samples of `first`."""
+    names = [row.name for row in second._rows if row.by_time or row.by_sample]
+    return second._with(
+        {name: np.concatenate([first._values[name][:], second._array(name)]) for name in names}
+    )

@@ -1,0 +1,76 @@
+"""Where a run's snapshots go, and what is left of them when it stops early."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import Protocol
+
+from .._results.record import Record
+from .._results.stream import Stream
+from ._engine import Engine
+
+
+class Keeper(Protocol):
+    def run(self, report: Callable[[float], None]) -> Record: ...
+
+    def salvage(self, *, with_latest: bool) -> Record:
+        """The snapshots so far, and then the last good state if asked or if there are none."""
+
+
+class InMemory:
+    """For an engine that holds all `count` snapshots."""
+
+    def __init__(self, engine: Engine, count: int) -> None:
+        self._engine, self._count = engine, count
+
+    def run(self, report: Callable[[float], None]) -> Record:
+        self._engine.advance(report)
+        return self._engine.snapshots()
+
+    def salvage(self, *, with_latest: bool) -> Record:
+        done = self._engine.done
+        if done == 0 or (with_latest and done < self._count):
+            return self._engine.with_latest()
+        return self._engine.snapshots()
+
+
+class InFile:
+    """For an engine that holds one snapshot at a time.
+
+    Another file at the path gives way only to a snapshot that was computed: not to the state at
+    the `start`, nor to the one at which the run was stopped.
+    """
+
+    def __init__(self, engine: Engine, count: int, start: float, stream: Stream) -> None:
+        self._engine, self._count, self._start, self._stream = engine, count, start, stream
+        stream.require_space(engine.latest(), count)
+
+    def run(self, report: Callable[[float], None]) -> Record:
+        while self._engine.done < self._count:
+            self._engine.advance(report)
+            self._keep(self._engine.snapshots())
+        result = self._stream.result()
+        assert result is not None
+        return result
+
+    def salvage(self, *, with_latest: bool) -> Record:
+        stream, piece = self._stream, self._engine.latest()
+        if self._engine.done:
+            snapshot = self._engine.snapshots()
+            try:
+                self._keep(snapshot)
+            except (OSError, ValueError):
+                return stream.result_with(snapshot)
+        if not with_latest and (result := stream.result()) is not None:
+            return result
+        if not stream.would_replace:
+            with contextlib.suppress(OSError, ValueError):
+                stream.append(piece)
+        return stream.result_with(piece)
+
+    def _keep(self, piece: Record) -> None:
+        if piece.t[-1] == self._start and self._count > 1 and self._stream.would_replace:
+            self._stream.hold(piece)
+        else:
+            self._stream.append(piece)
