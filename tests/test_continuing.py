@@ -103,7 +103,7 @@ def test_replace_keeps_every_setting(original):
 
 
 def test_a_replaced_model_is_built_anew():
-    ends = (serre.Open(waves.Regular(0.01, 3)), serre.Wall())
+    ends = (serre.Open(waves.Regular(0.01, 5)), serre.Wall())
     shared = {"bed": -2, "boundary": ends, "sponges": [serre.Sponge(15, 20)]}
     mesh = uneven(0, 20, 5, 3)
     replaced = dataclasses.replace(Serre(mesh, **shared), gravity=3.7)

@@ -5,7 +5,7 @@ import pytest
 from support import G, uneven
 
 from serre import Dirichlet, LinearSerre, Mesh, Open, Serre, Sponge, Wall
-from serre._models._ends.incoming import jonswap
+from serre._models._incoming.seas import harmonics
 from serre.waves import Jonswap, Record, Regular, Soliton
 
 
@@ -132,7 +132,7 @@ def test_an_hour_of_irregular_waves_does_not_drift():
     wave, mesh = Jonswap(0.04, 4, seed=3), Mesh.uniform(0, 30, 16, 5)
     model = Serre(mesh, bed=-0.8, boundary=(Open(wave), Wall()))
     run = model.solve(times=np.arange(0, 3600, 0.5), tolerance=1e-6)
-    incoming = np.fft.irfft(jonswap(wave), 4096 * 8)[:7200] * 4096 * 4
+    incoming = np.fft.irfft(harmonics(wave).amplitudes, 4096 * 8)[:7200] * 4096 * 4
     level, energy, variance = (
         series.reshape(6, -1).mean(axis=1) for series in (run.mass / 30, run.energy, incoming**2)
     )

@@ -13,7 +13,7 @@ from ._geometry._mesh2d import Mesh2D
 from ._inputs._rasters.raster import Raster
 from ._inputs._rasters.read import read_raster
 from ._inputs._tables import Table, read_table
-from ._models._boundaries import Characteristic, Dirichlet, Open, Sponge, Wall
+from ._models._boundaries import Characteristic, Dirichlet, Discharge, Open, Sponge, Wall
 from ._models._linear import LinearSerre
 from ._models._nonlinear import Breaking, Serre
 from ._running._sweep import sweep
@@ -27,6 +27,7 @@ __all__ = [
     "Breaking",
     "Characteristic",
     "Dirichlet",
+    "Discharge",
     "Gauges",
     "LinearSerre",
     "Mesh",

@@ -11,13 +11,30 @@ from numpy.typing import ArrayLike
 
 from ._base import _checks
 from ._base._checks import Array
-from ._inputs import _series
+from ._inputs import _series, _spectra
 
-__all__ = ["Jonswap", "Record", "Regular", "Soliton", "Travelling"]
+__all__ = ["Jonswap", "Record", "Regular", "Soliton", "Spectrum", "Steady", "Travelling"]
 
 
 def _ramp(ramp: float | None) -> float | None:
     return None if ramp is None else _checks.non_negative("ramp", ramp)
+
+
+def _angle(angle: float) -> float:
+    angle = _checks.number("angle", angle)
+    if abs(angle) > 90:
+        raise ValueError(
+            f"angle = {angle:g} heads out of the domain; give degrees from the side's inward "
+            "normal, from -90 to 90"
+        )
+    return angle
+
+
+def _spread(spread: float) -> float:
+    spread = _checks.non_negative("spread", spread)
+    if spread > 90:
+        raise ValueError(f"spread is a standard deviation of at most 90 degrees, not {spread:g}")
+    return spread
 
 
 @dataclass(frozen=True)
@@ -162,6 +179,8 @@ class Regular:
         In s.
     ramp
         The time in s over which the wave grows from rest at t = 0; by default three periods.
+    angle
+        The heading in degrees, anticlockwise from the inward normal of a 2D side.
 
     Examples
     --------
@@ -172,12 +191,54 @@ class Regular:
     period: float
     _: KW_ONLY
     ramp: float | None = None
+    angle: float = 0.0
 
     def __post_init__(self) -> None:
         _checks.assign(
             self,
             amplitude=_checks.non_negative("amplitude", self.amplitude),
             period=_checks.positive("period", self.period),
+            ramp=_ramp(self.ramp),
+            angle=_angle(self.angle),
+        )
+
+
+@dataclass(frozen=True)
+class Steady:
+    """A periodic wave of permanent form, for `Open` to let in.
+
+    It solves the model's own equations at the depth of the end, so it keeps its shape where a
+    high `Regular` wave sheds free harmonics. It has no mean level and carries no water. A crest
+    passes the end at a quarter of a period, as that of a `Regular` wave does.
+
+    Parameters
+    ----------
+    height
+        From trough to crest, in m.
+    period
+        In s.
+    angle
+        The heading in degrees, anticlockwise from the inward normal of a 2D side.
+    ramp
+        The time in s over which the wave grows from rest at t = 0; by default three periods.
+
+    Examples
+    --------
+    >>> end = serre.Open(serre.waves.Steady(height=0.07, period=3.33))
+    """
+
+    height: float
+    period: float
+    _: KW_ONLY
+    angle: float = 0.0
+    ramp: float | None = None
+
+    def __post_init__(self) -> None:
+        _checks.assign(
+            self,
+            height=_checks.non_negative("height", self.height),
+            period=_checks.positive("period", self.period),
+            angle=_angle(self.angle),
             ramp=_ramp(self.ramp),
         )
 
@@ -186,7 +247,7 @@ class Regular:
 class Jonswap:
     """Irregular waves with a JONSWAP spectrum, for `Open` to let in.
 
-    The frequencies run from 0.5 to 4 times the peak's. The sea repeats after 4096 periods.
+    The frequencies run from 0.5 to 4 times the peak's. The sea does not repeat within 4096 periods.
 
     Parameters
     ----------
@@ -200,6 +261,9 @@ class Jonswap:
         The peak's enhancement.
     ramp
         The time in s over which the sea grows from rest at t = 0; by default three periods.
+    angle, spread
+        The mean heading in degrees, anticlockwise from the inward normal of a 2D side, and the
+        standard deviation of the headings about it.
 
     Examples
     --------
@@ -212,6 +276,8 @@ class Jonswap:
     _: KW_ONLY
     gamma: float = 3.3
     ramp: float | None = None
+    angle: float = 0.0
+    spread: float = 0.0
 
     def __post_init__(self) -> None:
         _checks.assign(
@@ -221,6 +287,95 @@ class Jonswap:
             seed=_checks.whole("seed", self.seed, 0),
             gamma=_checks.positive("gamma", self.gamma, 1),
             ramp=_ramp(self.ramp),
+            angle=_angle(self.angle),
+            spread=_spread(self.spread),
+        )
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Spectrum:
+    """Irregular waves with a tabulated spectrum, for `Open` to let in.
+
+    Parameters
+    ----------
+    frequency, density
+        Frequencies in Hz, and the variance of η in m²/Hz at each; with `directions`, in m²/Hz per
+        degree, of shape (frequency, direction). `frequency` alone may be a table of both, or an
+        xarray spectrum as wavespectra holds it: `efth` over `freq`, or over `freq` and `dir`.
+    directions
+        Headings in degrees, anticlockwise from the side's inward normal. Only those that point
+        into the domain enter.
+    seed
+        Picks the phases; the same seed always gives the same sea.
+    compass
+        Whether the directions are instead those that the waves come from, clockwise from north.
+        By default those of an xarray spectrum are, and others are not.
+    angle, spread
+        As for `Jonswap`, for a spectrum without directions.
+    ramp
+        The time in s over which the sea grows from rest at t = 0; by default three peak periods.
+
+    Examples
+    --------
+    >>> serre.waves.Spectrum([0.05, 0.1, 0.15], [0, 5, 0], seed=1)
+    Spectrum(3 frequencies, height = 2 m, period = 10 s)
+    """
+
+    frequency: Array
+    density: Array
+    directions: Array | None
+    seed: int
+    compass: bool
+    angle: float
+    spread: float
+    ramp: float | None
+
+    def __init__(
+        self,
+        frequency: Any,
+        density: ArrayLike | None = None,
+        directions: ArrayLike | None = None,
+        *,
+        seed: int = 0,
+        compass: bool | None = None,
+        angle: float = 0.0,
+        spread: float = 0.0,
+        ramp: float | None = None,
+    ) -> None:
+        table = _spectra.tabulated(frequency, density, directions)
+        _checks.assign(
+            self,
+            frequency=table.frequency,
+            density=table.density,
+            directions=table.directions,
+            seed=_checks.whole("seed", seed, 0),
+            compass=table.compass if compass is None else _checks.flag("compass", compass),
+            angle=_angle(angle),
+            spread=_spread(spread),
+            ramp=_ramp(ramp),
+        )
+        if self.directions is not None and (self.angle or self.spread):
+            raise ValueError("this spectrum has its own directions; leave out angle and spread")
+        if self.directions is None and self.compass:
+            raise ValueError("compass is for a spectrum with directions; give this one an angle")
+
+    @property
+    def height(self) -> float:
+        """The significant height in m, over all directions: four standard deviations of η."""
+        density = _spectra.over_directions(self.density, self.directions)
+        return 4 * math.sqrt(np.trapezoid(density, self.frequency))
+
+    @property
+    def period(self) -> float:
+        """The period at which the density is greatest, in s."""
+        density = _spectra.over_directions(self.density, self.directions)
+        return float(1 / self.frequency[np.where(self.frequency > 0, density, -1).argmax()])
+
+    def __repr__(self) -> str:
+        directions = "" if self.directions is None else f" × {self.directions.size} directions"
+        return (
+            f"Spectrum({self.frequency.size} frequencies{directions}, "
+            f"height = {self.height:.3g} m, period = {self.period:.3g} s)"
         )
 
 
@@ -234,14 +389,17 @@ class Record:
         Times in s, and the incoming wave's elevation over still water in m. `t` alone may be a
         table of both. Dates count from the first.
     ramp
-        The time in s over which the wave grows from the record's start. By default three peak
-        periods if it starts amid many waves, and otherwise so short that it takes next to nothing.
+        The time in s over which the wave grows from the record's start. By default up to three
+        peak periods, but so short that it takes nothing visible from a record that starts calm.
     offset
         The value of `eta` in still water, in m. By default 0; but where ten or more waves swing
         about a mean of under a tenth of their mean size, that mean is taken as the gauge's zero.
         Let in, it would drive a steady current that the waves do not have.
     rate
         Samples per second, for elevations that come without times: `Record(eta, rate=20)`.
+    angle
+        The heading in degrees, anticlockwise from the inward normal of a 2D side. The record
+        is then that of the corner which the wave reaches first.
 
     Examples
     --------
@@ -254,6 +412,7 @@ class Record:
     eta: Array
     ramp: float | None
     offset: float
+    angle: float
 
     def __init__(
         self,
@@ -263,6 +422,7 @@ class Record:
         ramp: float | None = None,
         offset: float | None = None,
         rate: float | None = None,
+        angle: float = 0.0,
     ) -> None:
         origin = t
         if rate is not None:
@@ -290,7 +450,7 @@ class Record:
         times, levels = _series.ordered(_series.RECORD, table, origin)
         _checks.assign(self, t=_checks.increasing("t", times), eta=levels, ramp=_ramp(ramp))
         offset = self._mean() if offset is None else _checks.number("offset", offset)
-        _checks.assign(self, offset=offset)
+        _checks.assign(self, offset=offset, angle=_angle(angle))
 
     def _mean(self) -> float:
         if np.count_nonzero((self.eta[:-1] < 0) & (self.eta[1:] >= 0)) < 10:
@@ -303,4 +463,6 @@ class Record:
 
     def __repr__(self) -> str:
         offset = f", offset = {self.offset:.3g} m" if self.offset else ""
-        return f"Record({self.t.size} samples, t = {self.t[0]:g} to {self.t[-1]:g} s{offset})"
+        angle = f", angle = {self.angle:g}°" if self.angle else ""
+        times = f"t = {self.t[0]:g} to {self.t[-1]:g} s"
+        return f"Record({self.t.size} samples, {times}{offset}{angle})"

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._checks import Array
 
@@ -13,15 +14,46 @@ from ._checks import Array
 _KH = np.concatenate([[0], np.geomspace(1e-3, 100, 1000)])
 
 
-def relative_speed(kh: Array, beta: float) -> Array:
-    """c/√(gH)"""
+def relative_speed(kh: Array, beta: float | None) -> Array:
+    """c/√(gH). `beta=None` is shallow water."""
+    if beta is None:
+        return np.ones_like(kh)
     return np.sqrt((2 + beta * kh**2) / (2 + (2 / 3 + beta) * kh**2))
+
+
+def relative_group_speed(kh: Array, beta: float | None) -> Array:
+    """dω/dk / √(gH)"""
+    if beta is None:
+        return np.ones_like(kh)
+    lag = 4 / 3 * kh**2 / ((2 + beta * kh**2) * (2 + (2 / 3 + beta) * kh**2))
+    return relative_speed(kh, beta) * (1 - lag)
 
 
 def wavelength(omega: float, depth: Array, gravity: float) -> Array:
     """Of real water waves, by Eckart's approximation, which has no cut-off."""
     deep = omega**2 / gravity
     return 2 * np.pi / deep * np.sqrt(np.tanh(deep * depth))
+
+
+def wavenumber(
+    omega: ArrayLike, depth: ArrayLike, following: ArrayLike, gravity: float, beta: float | None
+) -> Array:
+    """The least k of a wave on a current, or about that of the cut-off if it cannot travel.
+
+    The arguments broadcast. `beta=None` is shallow water.
+    """
+    long_speed = np.sqrt(gravity * np.asarray(depth))
+    target, froude = omega * (depth / long_speed), following / long_speed
+    kh: Array = target / np.maximum(1 + froude, 0.01)
+    # The frequency is concave in kH up to the cut-off, so Newton's method comes from below.
+    for _ in range(0 if beta is None else 40):
+        slope = relative_group_speed(kh, beta) + froude
+        miss = target - kh * (relative_speed(kh, beta) + froude)
+        step = np.where(slope > 1e-3, miss / np.maximum(slope, 1e-3), 0)
+        kh = kh + np.minimum(step, 1 + kh / 2)
+        if (np.abs(step) <= 1e-10 * kh).all():
+            break
+    return np.asarray(kh / np.asarray(depth))
 
 
 @dataclass(frozen=True)
@@ -53,6 +85,10 @@ class Medium:
         """The highest frequency that travels in, in rad/s."""
         return float(self._omega(self._branch()[-1:])[0])
 
+    def frequency(self, kh: float) -> float:
+        """That of waves with this kH, or the cut-off if they do not travel in, in rad/s."""
+        return float(self._omega(np.minimum(kh, self._branch()[-1:]))[0])
+
     def speed(self, omega: Array) -> Array:
         """The speed through the water of waves up to the cut-off."""
         branch = self._branch()
@@ -63,3 +99,16 @@ class Medium:
             short = self._omega(middle) > omega
             low, high = np.where(short, low, middle), np.where(short, middle, high)
         return self._speed((low + high) / 2)
+
+    def pace(self, omega: float) -> float:
+        """The speed of a wave's energy, as a share of that of a real wave of its frequency."""
+        if not self.dispersion:
+            return 1.0
+        speed = self.speed(np.array([omega]))
+        kh = omega * self.depth / (speed + self.following)
+        own = self.long_speed * float(relative_group_speed(kh, self.beta)[0]) + self.following
+        intrinsic = kh * speed / self.depth
+        real = 2 * np.pi / wavelength(float(intrinsic[0]), np.array([self.depth]), self.gravity)
+        doubled = np.minimum(2 * real * self.depth, 50)
+        group = float((intrinsic / real * (1 + doubled / np.sinh(doubled)) / 2)[0])
+        return own / max(group + self.following, own)

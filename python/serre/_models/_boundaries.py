@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from .._base import _checks
-from ..waves import Jonswap, Record, Regular, Soliton
+from .._base._checks import Array
+from .._inputs import _series
+from ..waves import Jonswap, Record, Regular, Soliton, Spectrum, Steady
 
 Signal: TypeAlias = float | Callable[[float], Any]
+Wave: TypeAlias = Regular | Steady | Record | Jonswap | Spectrum | Soliton
 
 
 @runtime_checkable
@@ -24,6 +27,35 @@ def _signal(name: str, value: object) -> Signal | None:
 
 def _optional(name: str, value: object) -> float | None:
     return None if value is None else _checks.number(name, value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """A table of a value against time, with straight lines between its rows."""
+
+    t: Array
+    values: Array
+
+    def __repr__(self) -> str:
+        return f"<table of {self.t.size} rows, t = {self.t[0]:g} to {self.t[-1]:g} s>"
+
+
+def _history(name: str, value: object) -> Signal | History:
+    """A number, a function of t, or a table."""
+    if isinstance(value, History) or callable(value):
+        return value
+    if isinstance(value, Record):
+        return History(value.t, value.eta)
+    table = _series.columns(name, value)
+    if table is None:
+        if _checks.array(name, value).ndim:
+            raise TypeError(
+                f"{name} must be a number, a function of t, or a table of times and values such "
+                f"as (t, values), not {_checks.show(value)}"
+            )
+        return _checks.number(name, value)
+    t, values = _series.ordered(name, table, value)
+    return History(_checks.increasing(f"the times of {name}", t), values)
 
 
 @dataclass(frozen=True)
@@ -128,32 +160,72 @@ class Characteristic:
 
 @dataclass(frozen=True)
 class Open:
-    """An end that lets waves out, and `wave` in.
+    """An end or a side that lets waves out, and `wave` in.
 
     Parameters
     ----------
     wave
-        A `Regular`, `Record` or `Jonswap`, or for `Serre` a `Soliton` made for this end's depth
-        and heading into the mesh.
+        A `Regular`, `Record`, `Jonswap` or `Spectrum`. The nonlinear models also take a `Steady`,
+        or a `Soliton` made for this end's depth and heading into the mesh.
     current
         The velocity of the water outside, in m/s, which the end then keeps. By default that of
-        `LinearSerre`, and 0 for `Serre`.
+        `LinearSerre`, and otherwise 0. In 2D it is a pair (u, v), or a number for the one of
+        them that crosses the side.
+    tide
+        For `Coast`, the level of the water outside in m, in the datum of the bed: a number, a
+        function of t in s, or a table of times and levels. By default the still level.
+    zone
+        For `Coast`, the width in m of the strip inside the side that absorbs whatever is not
+        `wave`. 0 is none, and the default chooses.
 
     Examples
     --------
+    >>> estuary = serre.Open(tide=lambda t: 1.5 * np.sin(2 * np.pi * t / 44714))
     >>> flume = (serre.Open(serre.waves.Regular(amplitude=0.02, period=3)), serre.Open())
     """
 
-    wave: Regular | Record | Jonswap | Soliton | None = None
-    current: float | None = None
+    wave: Wave | None = None
+    current: float | tuple[float, float] | None = None
+    _: KW_ONLY
+    tide: Any = None
+    zone: float | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.wave, Regular | Record | Jonswap | Soliton | None):
+        if not isinstance(self.wave, Wave | None):
             raise TypeError(
-                "wave must be a Regular, Record, Jonswap or Soliton of serre.waves, "
-                f"not {_checks.show(self.wave)}"
+                "wave must be a Regular, Steady, Record, Jonswap, Spectrum or Soliton of "
+                f"serre.waves, not {_checks.show(self.wave)}"
             )
-        _checks.assign(self, current=_optional("current", self.current))
+        pair = self.current is not None and _checks.array("current", self.current).shape == (2,)
+        _checks.assign(
+            self,
+            current=tuple(_checks.vector("current", self.current).tolist())
+            if pair
+            else _optional("current", self.current),
+            tide=None if self.tide is None else _history("tide", self.tide),
+            zone=None if self.zone is None else _checks.non_negative("zone", self.zone),
+        )
+
+
+@dataclass(frozen=True)
+class Discharge:
+    """A side of `Coast` through which a given flow enters, as from a river.
+
+    Parameters
+    ----------
+    flow
+        Into the domain, in m²/s in 1D and m³/s in 2D: a number, a function of t in s, or a table
+        of times and flows.
+
+    Examples
+    --------
+    >>> river = serre.Discharge([(0, 20), (3600, 150), (7200, 20)])
+    """
+
+    flow: Any
+
+    def __post_init__(self) -> None:
+        _checks.assign(self, flow=_history("flow", self.flow))
 
 
 @dataclass(frozen=True)
@@ -169,8 +241,10 @@ class Sponge:
     strength
         The rate at `end`, in 1/s; by default 0.64 √(g/H).
     current
-        The velocity in m/s towards which u is damped. By default that of `LinearSerre`, and 0
-        for `Serre`.
+        The velocity in m/s towards which u is damped. By default that of `LinearSerre`, and
+        otherwise 0.
+    axis
+        In 2D, whether `start`, `end` and `current` are along "x" or along "y".
 
     Examples
     --------
@@ -181,6 +255,7 @@ class Sponge:
     end: float
     strength: float | None = None
     current: float | None = None
+    axis: str = "x"
 
     def __post_init__(self) -> None:
         _checks.assign(
@@ -191,9 +266,22 @@ class Sponge:
             if self.strength is None
             else _checks.non_negative("strength", self.strength),
             current=_optional("current", self.current),
+            axis=_checks.choice("axis", self.axis, ("x", "y")),
         )
         if abs(self.end - self.start) < _checks.SMALLEST:
             raise ValueError(f"the sponge starts and ends at {self.start:g}; give it a length")
+
+
+def require_straight(end: Open, where: str) -> None:
+    """Refuses at the end of a line what only a 2D side can take."""
+    for name in ("angle", "spread"):
+        if getattr(end.wave, name, 0):
+            raise ValueError(
+                f"the wave at {where} has {name} = {getattr(end.wave, name):g}, which needs two "
+                "dimensions; leave it out, or use Coast on a Mesh2D"
+            )
+    if isinstance(end.current, tuple):
+        raise TypeError(f"in 1D the current at {where} is one number, not {end.current}")
 
 
 End: TypeAlias = Wall | Dirichlet | Characteristic | Open

@@ -1,4 +1,4 @@
-"""Users' sponges on a line, as a rate of damping and the velocity that it damps towards."""
+"""Users' sponges along one axis, as a rate of damping and the velocity that it damps towards."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from .._base._checks import Array
 from ._boundaries import Sponge
 
 
-def checked(sponges: Iterable[Sponge]) -> tuple[Sponge, ...]:
+def checked(sponges: Iterable[Sponge], dimensions: int = 1) -> tuple[Sponge, ...]:
     listed = tuple(sponges) if np.iterable(sponges) else (sponges,)
     if not all(isinstance(sponge, Sponge) for sponge in listed):
         raise TypeError(f"sponges must be a list of serre.Sponge, not {_checks.show(sponges)}")
+    if dimensions == 1 and any(sponge.axis != "x" for sponge in listed):
+        raise ValueError('a sponge with axis="y" needs two dimensions; leave the axis out')
     return listed
 
 
@@ -23,9 +25,9 @@ def warn_if_reversed(sponges: Sequence[Sponge], left: float, right: float) -> No
     for sponge in sponges:
         if left < sponge.end < right and not left < sponge.start < right:
             _checks.warn(
-                f"the sponge is strongest at x = {sponge.end:g}, where it stops abruptly and "
-                f"reflects; for one that grows outwards, write Sponge({sponge.end:g}, "
-                f"{sponge.start:g})"
+                f"the sponge is strongest at {sponge.axis} = {sponge.end:g}, where it stops "
+                "abruptly and reflects; for one that grows outwards, write "
+                f"Sponge({sponge.end:g}, {sponge.start:g})"
             )
 
 
@@ -45,7 +47,7 @@ def on_nodes(
         if not (inside & (depth > 0)).any():
             raise ValueError(
                 f"{sponge} covers no node under still water; "
-                f"move it within the mesh, [{x[0]:g}, {x[-1]:g}], where the bed is below 0"
+                f"move it within the mesh, [{x[0]:g}, {x[-1]:g}], where there is water"
             )
         full = (
             0.64 * math.sqrt(gravity / depth[inside].max())

@@ -11,7 +11,7 @@ from .._base import _checks
 from .._base._checks import Array
 from ..waves import Record
 from . import _ends
-from ._boundaries import Characteristic, Dirichlet, End, Open, Wall
+from ._boundaries import Characteristic, Dirichlet, Discharge, End, Open, Wall
 
 Boundary: TypeAlias = Literal["periodic"] | Sequence[End]
 
@@ -24,6 +24,7 @@ def checked(boundary: Boundary) -> Literal["periodic"] | tuple[End, End]:
         raise (ValueError if isinstance(boundary, str) else TypeError)(
             'boundary must be "periodic" or a pair (left, right) of Wall(), Dirichlet(), '
             f"Characteristic() or Open(), not {_checks.show(boundary)}"
+            + ("; only Coast takes a Discharge" if Discharge in map(type, ends) else "")
         )
     return ends[0], ends[1]
 

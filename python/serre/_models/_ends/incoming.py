@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 import numpy as np
 
 from ... import _settings
-from ..._base import _checks, _memory
 from ..._base._checks import Array
 from ..._base._dispersion import Medium
-from ...waves import Jonswap, Record, Regular, Soliton
-from .._boundaries import Open
+from ...waves import Record, Regular, Soliton, Steady
+from .._boundaries import Open, Wave, require_straight
+from .._incoming import harmonics, records, seas, steady
+from .._incoming.harmonics import Complex, Harmonics
 from . import given
-from .given import Spectrum
 from .site import Builder, Site, Span
 
-#: A JONSWAP sea repeats after this many peak periods, and has this many samples in each.
-_PERIODS, _SAMPLES = 4096, 32
-#: Users hear when more than this share of a wave's energy is too short to travel.
-_LOST = 0.1
+#: The samples in each peak period.
+_SAMPLES = 32
+_REMEDY = "Serre with beta=0.106"
 
 
 def open_end(end: Open, site: Site) -> Builder:
+    _require_plain(end, site)
+    assert not isinstance(end.current, tuple)
     linear, wave = site.current is not None, end.wave
     current = site.current if site.current is not None else end.current or 0.0
     if end.current not in (None, current):
@@ -57,8 +59,16 @@ def open_end(end: Open, site: Site) -> Builder:
     return lambda _: record
 
 
+def _require_plain(end: Open, site: Site) -> None:
+    require_straight(end, site.name)
+    if end.tide is not None:
+        raise ValueError(f"{site.name} has a tide, which only Coast takes; use serre.Coast")
+    if end.zone:
+        raise ValueError(f"{site.name} has a zone, which only Coast takes; use a Sponge")
+
+
 def _shape(
-    wave: Regular | Record | Jonswap | Soliton | None, site: Site, medium: Medium, current: float
+    wave: Wave | None, site: Site, medium: Medium, current: float
 ) -> tuple[_settings.Shape | None, tuple[float, float] | None, float]:
     """The wave's shape, its ramp, and its peak frequency (0 for a long wave)."""
     if wave is None:
@@ -66,124 +76,79 @@ def _shape(
     if isinstance(wave, Soliton):
         site.require_match(wave, direction=-site.normal)
         return given.soliton(wave, site, current), None, 0.0
+    if site.current is None:
+        harmonics.check_height(wave, site.depth, site.name)
     if isinstance(wave, Record):
-        _require_low(float(np.abs(wave.eta - wave.offset).max()), site)
-        return _from_record(wave, site, medium)
+        even = records.resampled(wave)
+        series = records.harmonics(even)
+        shape = _synthesis(series, 4 * round(series.repeat / even.interval), site, medium)
+        length = records.ramp(wave, even, site.time_scale, site.name)
+        peak = even.peak if even.peak < medium.cutoff() else 0.0
+        return shape, (even.start, even.start + length), peak
     peak = 2 * math.pi / wave.period
-    _require_travelling(peak, site, medium)
+    harmonics.check_period(peak, medium, site.name, _REMEDY)
     ramp = (0.0, 3 * wave.period if wave.ramp is None else wave.ramp)
-    if isinstance(wave, Regular):
-        _require_low(wave.amplitude, site)
-        row = _rows(np.array([-1j * wave.amplitude]), np.array([peak]), site, medium)[0]
-        return given.harmonic(peak, row), ramp, peak
-    _require_low(wave.height, site)
-    return (
-        _synthesis(jonswap(wave), 0.0, _PERIODS * wave.period, _PERIODS * _SAMPLES, site, medium),
-        ramp,
-        peak,
-    )
+    if isinstance(wave, Steady):
+        return _steady(wave, site, medium), ramp, peak
+    if not isinstance(wave, Regular):
+        return _synthesis(seas.harmonics(wave), seas.PERIODS * _SAMPLES, site, medium), ramp, peak
+    sine = Harmonics(np.array([0, -1j * wave.amplitude]), 0.0, wave.period)
+    if site.current is None:
+        return _synthesis(sine, 4 * _SAMPLES, site, medium), ramp, peak
+    return given.harmonic(peak, _rows(sine.amplitudes, sine.omega, site, medium)[1]), ramp, peak
 
 
-def _require_travelling(omega: float, site: Site, medium: Medium) -> None:
-    if omega >= medium.cutoff():
-        raise ValueError(
-            f"a period of {2 * math.pi / omega:.4g} s is too short for the depth of "
-            f"{site.depth:g} m at {site.name}: the cut-off is "
-            f"{2 * math.pi / medium.cutoff():.4g} s. Use a longer period, or Serre with beta=0.106"
-        )
-
-
-def _require_low(height: float, site: Site) -> None:
-    if site.current is None and height >= site.depth:
-        raise ValueError(
-            f"the wave at {site.name} reaches {height:g} m in {site.depth:g} m of water; "
-            "give it in metres from the still level"
-        )
-
-
-def _rows(eta: Spectrum, omega: Array, site: Site, medium: Medium) -> Spectrum:
+def _rows(eta: Complex, omega: Array, site: Site, medium: Medium) -> Complex:
     speed, current = -site.normal * medium.speed(omega), -site.normal * medium.following
     return given.progressive(eta, omega / (speed + current), speed, current, site.depth)
 
 
-def jonswap(wave: Jonswap) -> Spectrum:
-    """The complex amplitudes of the harmonics of one repeat."""
-    f = np.arange(_PERIODS // 2, 4 * _PERIODS + 1) / _PERIODS
-    bump = np.exp(-0.5 * ((f - 1) / np.where(f <= 1, 0.07, 0.09)) ** 2)
-    energy = f**-5 * np.exp(-1.25 / f**4) * wave.gamma**bump
-    # NumPy keeps a bit generator's raw stream the same in every version.
-    phases = np.random.PCG64(wave.seed).random_raw(f.size) * (2 * np.pi / 2**64)
-    amplitudes = wave.height / 4 * np.sqrt(2 * energy / energy.sum()) * np.exp(1j * phases)
-    return np.concatenate([np.zeros(_PERIODS // 2), amplitudes])
+def _samples(rows: Complex, count: int) -> Array:
+    scaled = rows * (count / 2)
+    scaled[0] *= 2
+    return np.ascontiguousarray(np.fft.irfft(scaled, count, axis=0))
 
 
-def _synthesis(
-    eta: Spectrum, start: float, repeat: float, count: int, site: Site, medium: Medium
-) -> _settings.Sampled:
-    """`count` samples of the harmonics of `repeat`, less those that cannot travel."""
-    omega = 2 * np.pi / repeat * np.arange(eta.size, dtype=np.float64)
-    kept, energy = int(np.searchsorted(omega, medium.cutoff())), np.abs(eta) ** 2
-    if energy[kept:].sum() > _LOST * energy.sum():
-        _checks.warn(
-            f"{energy[kept:].sum() / energy.sum():.0%} of the wave's energy at {site.name} is in "
-            f"periods under the cut-off of {2 * math.pi / medium.cutoff():.4g} s, and will not "
-            "enter; Serre with beta=0.106 carries shorter waves"
+def _synthesis(series: Harmonics, count: int, site: Site, medium: Medium) -> _settings.Sampled:
+    """`count` samples of one repeat, less the harmonics that cannot travel."""
+    omega, remedy = series.omega, f"{_REMEDY} carries shorter waves"
+    kept = harmonics.count_entering(omega, series.amplitudes, medium.cutoff(), site.name, remedy)
+    rows = _samples(_rows(series.amplitudes[:kept], omega[:kept], site, medium), count)
+    if site.current is None:
+        # With u = q/(H + η) in place of q/H, the wave pumps no water in.
+        eta, u, u_x, u_t, _, eta_x, eta_t = rows.T
+        h = np.maximum(site.depth + eta, site.depth / 2)
+        u *= site.depth / h
+        u_x[:] = (site.depth * u_x - u * eta_x) / h
+        u_t[:] = (site.depth * u_t - u * eta_t) / h
+    return _settings.Sampled(series.start, series.repeat / count, rows)
+
+
+def _steady(wave: Steady, site: Site, medium: Medium) -> _settings.Sampled:
+    if site.current is not None:
+        raise TypeError(
+            "a Steady wave solves the nonlinear equations; use it with Serre, "
+            "or give LinearSerre a Regular"
         )
-    rows = _rows(eta[:kept], omega[:kept], site, medium) * (count / 2)
-    return _settings.Sampled(
-        start, repeat / count, np.ascontiguousarray(np.fft.irfft(rows, count, axis=0))
+    bernoulli = functools.partial(steady.serre_bernoulli, beta=site.beta)
+    profile = steady.solve(wave, medium, bernoulli, site.name)
+    eta, u, head = (
+        np.fft.rfft(values).real * (2 / values.size)
+        for values in (
+            site.depth * profile.eta,
+            -site.normal * medium.long_speed * profile.u,
+            medium.long_speed**2 * steady.serre_head(profile, site.beta),
+        )
     )
-
-
-def _from_record(
-    record: Record, site: Site, medium: Medium
-) -> tuple[_settings.Sampled, tuple[float, float], float]:
-    from scipy.fft import next_fast_len
-    from scipy.interpolate import CubicSpline, PchipInterpolator
-
-    first, duration, gaps = float(record.t[0]), float(record.t[-1] - record.t[0]), np.diff(record.t)
-    count = max(round(duration / float(np.median(gaps))), 64)
-    _memory.require(
-        1500.0 * count, f"the record, evenly sampled at {count:,} times,", "thin it out"
-    )
-    # A spline would swing wildly across a gap in the record.
-    curve = CubicSpline if gaps.max() < 4 * gaps.min() else PchipInterpolator
-    even = curve(record.t, record.eta - record.offset)(
-        np.linspace(first, first + duration, count + 1)
-    )
-    # Both ends are continued and faded out, so that the record joins itself smoothly.
-    margin = count // 4
-    fade = np.cos(np.pi / 2 * np.arange(margin, 0, -1) / margin) ** 4
-    padded = np.pad(even, margin, mode="reflect", reflect_type="odd")
-    padded *= np.concatenate([fade, np.ones(count + 1), fade[::-1]])
-    total, interval = next_fast_len(padded.size, real=True), duration / count
-    eta = np.fft.rfft(padded, total)[: (total + 1) // 2] * (2 / total)
-
-    swing = np.abs(np.fft.rfft(even - even.mean(), 4 * count))
-    peak = 2 * math.pi * max(int(swing.argmax()), 1) / (4 * duration)
-    shape = _synthesis(eta, first - margin * interval, total * interval, 4 * total, site, medium)
-    period = 2 * math.pi / peak
-    quiet = interval * int((np.abs(even) > 0.1 * np.abs(even).max()).argmax())
-    ramp = min(3 * period, quiet / 2 if quiet > min(period, duration) / 20 else duration / 4)
-    return (
-        shape,
-        (first, first + (ramp if record.ramp is None else record.ramp)),
-        peak if peak < medium.cutoff() else 0.0,
-    )
+    order = np.arange(eta.size)
+    rate = 2j * np.pi / wave.period * order
+    slope = 1j * site.normal * profile.wavenumber / site.depth * order
+    rows = np.stack([eta, u, slope * u, rate * u, head, slope * eta, rate * eta], axis=-1)
+    rows[0] /= 2
+    count = 8 * eta.size
+    return _settings.Sampled(wave.period / 4, wave.period / count, _samples(rows, count))
 
 
 def check_record_covers(end: object, name: str, span: Span) -> None:
-    if not (isinstance(end, Open) and isinstance(end.wave, Record)):
-        return
-    first, last = end.wave.t[[0, -1]]
-    slack = 1e-9 * (last - first)
-    if span[1] > last + slack:
-        raise ValueError(
-            f"the record at {name} ends at t = {last:g} s, but the run goes on to {span[1]:g} s; "
-            "shorten the run, or add samples to the record (zeros, for calm water)"
-        )
-    if span[0] < first - slack:
-        _checks.warn(
-            f"the record at {name} starts at t = {first:g} s and the run at {span[0]:g} s; "
-            f"nothing enters until then. Pass start={first:g} to begin with the record"
-        )
+    if isinstance(end, Open) and isinstance(end.wave, Record):
+        records.check_covers(end.wave, name, span)

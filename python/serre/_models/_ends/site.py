@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from ... import _settings
+from .._incoming.harmonics import check_match
 
 #: The first and the last time of a run. Users' functions are not called outside them.
 Span: TypeAlias = tuple[float, float]
@@ -36,10 +37,4 @@ class Site:
         return math.sqrt(max(self.depth, 1e-3) / self.gravity)
 
     def require_match(self, wave: object, **values: float) -> None:
-        """Refuses a wave that was made for other water than this."""
-        for name, value in values.items():
-            if not math.isclose(getattr(wave, name), value, rel_tol=1e-6, abs_tol=1e-12):
-                raise ValueError(
-                    f"the {type(wave).__name__} has {name} = {getattr(wave, name):g}, which does "
-                    f"not fit {self.name}; make it with {name}={value:.10g}"
-                )
+        check_match(wave, self.name, **values)

@@ -1,0 +1,194 @@
+"""All the sides of a model together: what each absorbs best depends on what the others let in."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._base import _checks
+from ..._base._checks import Array
+from ..._geometry._mesh import Mesh
+from ..._geometry._mesh2d import Mesh2D
+from ...waves import Record
+from .._boundaries import Discharge, History, Open, Signal, Sponge
+from .._incoming import records
+from . import arrivals, damping, layout
+from .arrivals import Arrival
+from .edge import Edge, Water
+from .layout import Checked, Kind
+from .records import Series, Side
+
+
+@dataclass(frozen=True)
+class Border:
+    """What the core needs of a model's sides and sponges."""
+
+    sides: list[Side]
+    #: For each axis, the rate at its nodes and the velocity that it damps towards.
+    sponges: list[Array]
+    sponge_currents: list[Array]
+    periodic: list[bool]
+    #: The shortest peak period that is let in, in s.
+    period: float | None
+    _given: list[Kind]
+
+    def check_covers(self, span: tuple[float, float]) -> None:
+        """Refuses a run that outlasts a record or a table."""
+        for index, side in enumerate(self._given):
+            where = layout.title(index, len(self.periodic))
+            if isinstance(side, Open) and isinstance(side.wave, Record):
+                records.check_covers(side.wave, where, span)
+            name = "tide" if isinstance(side, Open) else "flow"
+            table = getattr(side, name, None)
+            if isinstance(table, History):
+                first, last = table.t[[0, -1]]
+                if max(first - span[0], span[1] - last) > 1e-9 * (last - first):
+                    raise ValueError(
+                        f"the {name} at {where} covers t = {first:g} to {last:g} s, but the run "
+                        f"goes from {span[0]:g} to {span[1]:g} s; add rows to the table"
+                    )
+
+
+def prepare(
+    mesh: Mesh | Mesh2D,
+    boundary: Checked,
+    sponges: Sequence[Sponge],
+    *,
+    bed: Array,
+    level: float,
+    gravity: float,
+    shear: float,
+    dispersion: bool,
+    rotation: float = 0.0,
+) -> Border:
+    """`bed` is on the nodes, in the datum of `level`; x lies `rotation` degrees left of east."""
+    axes = (mesh._along, mesh._up) if isinstance(mesh, Mesh2D) else (mesh,)
+    solid = mesh.solid if isinstance(mesh, Mesh2D) else np.zeros((1, mesh.elements), bool)
+    beta = 2 / 3 * shear if dispersion else None
+    water = Water(axes, np.atleast_2d(bed), solid, level, gravity, beta, rotation)
+    given = layout.listed(boundary)
+    periodic = [isinstance(side, str) for side in given[::2]]
+    edges = [
+        Edge(water, index, _current(side, index // 2), len(axes) == 2 and periodic[1 - index // 2])
+        for index, side in enumerate(given)
+    ]
+    for side, edge in zip(given, edges, strict=True):
+        _check(side, edge)
+    waves = {
+        edge.index: arrivals.arrival(side.wave, edge)
+        for side, edge in zip(given, edges, strict=True)
+        if isinstance(side, Open) and side.wave is not None
+    }
+    sides = [_side(edge, given, edges, waves) for edge in edges]
+    damped = [
+        damping.sponges(water, axis, [own for own in sponges if own.axis == "xy"[axis]], wraps)
+        for axis, wraps in enumerate(periodic)
+    ]
+    peak = max((wave.peak for wave in waves.values()), default=0.0)
+    rates, currents = map(list, zip(*damped, strict=True))
+    return Border(sides, rates, currents, periodic, 2 * math.pi / peak if peak else None, given)
+
+
+def _current(side: Kind, axis: int) -> tuple[float, float]:
+    current = side.current if isinstance(side, Open) else None
+    return (
+        (current[axis], current[1 - axis]) if isinstance(current, tuple) else (current or 0.0, 0.0)
+    )
+
+
+def _check(side: Kind, edge: Edge) -> None:
+    solid = edge.water.solid.T if edge.axis else edge.water.solid
+    if isinstance(side, Discharge) and solid[:, -(edge.index % 2)].all():
+        raise ValueError(f"{edge.name} is all solid, so nothing can flow in; leave an opening")
+    long_speed = math.sqrt(edge.water.gravity * edge.deepest)
+    if edge.following(0.0) >= long_speed > 0 and getattr(side, "tide", None) is None:
+        raise ValueError(
+            f"the current of {edge.current[0]:g} m/s at {edge.name} is supercritical, over "
+            f"√(gH) = {long_speed:.4g} m/s; lower it, or give the side a Discharge"
+        )
+
+
+def _side(edge: Edge, given: list[Kind], edges: list[Edge], waves: dict[int, Arrival]) -> Side:
+    side, count = given[edge.index], edge.places.size
+    plain = Side("wall", np.zeros(count), np.ones(count), edge.current, None, np.zeros(0), None)
+    if isinstance(side, Discharge):
+        return plain._replace(
+            kind="discharge", series=_series(side.flow, f"the flow at {edge.name}")
+        )
+    if not isinstance(side, Open):
+        return plain._replace(kind="periodic") if isinstance(side, str) else plain
+
+    # A side without a wave of its own expects the longest of the others'.
+    own = waves.get(edge.index)
+    periodic = [index for index in waves if waves[index].peak]
+    source = edge.index if own else min(periodic, key=lambda index: waves[index].peak, default=None)
+    peak = 0.0 if source is None else waves[source].peak
+    if edge.deepest == 0 or peak >= edge.medium(edge.deepest).cutoff():
+        peak = 0.0
+
+    width = side.zone
+    if width is None:
+        wanted = peak > 0 or (not waves and _scatters(edge, given))
+        width = damping.default_width(edge, peak, own is not None) if wanted else 0.0
+    rate = damping.zone(edge, width, peak)
+    if peak and source is not None:
+        speed = _speed(edge, peak)
+        plain = plain._replace(speed=speed, cosine=_cosine(edge, edges[source], waves[source]))
+    tide = (
+        None
+        if side.tide is None
+        else _series(side.tide, f"the tide at {edge.name}", edge.water.level)
+    )
+    return plain._replace(
+        kind="open", series=tide, rate=rate, sea=own.sea(rate.size) if own else None
+    )
+
+
+def _scatters(edge: Edge, given: list[Kind]) -> bool:
+    """Whether, with no wave let in, waves from inside can be expected at any angle.
+
+    A zone would harm a flow that passes through, and add nothing at the end of a flume.
+    """
+    flows = any(
+        isinstance(side, Discharge) or getattr(side, "tide", None) is not None for side in given
+    )
+    beside = any(isinstance(side, Open) for i, side in enumerate(given) if i // 2 != edge.axis)
+    return beside and not flows and edge.deepest > 0
+
+
+def _speed(edge: Edge, peak: float) -> Array:
+    water, depth, inflow = edge.water, edge.floored(edge.depth), edge.following(0.0)
+    speed = water.speed(water.wavenumber(peak, depth, inflow), depth)
+    stable = inflow <= 2 * speed**3 / (speed**2 + water.gravity * depth)
+    return np.where(stable & (edge.depth > edge.deepest / 50), speed, 0)
+
+
+def _cosine(edge: Edge, source: Edge, wave: Arrival) -> Array:
+    """Of the angle at which the wave of `source` meets `edge`, after refraction."""
+    k = edge.water.wavenumber(wave.peak, edge.floored(edge.depth), 0.0)
+    sine = np.full_like(k, math.sin(wave.heading))
+    if edge is not source:
+        sine = np.clip(sine * 2 * math.pi / source.wavelength(wave.peak) / k, -1, 1)
+    if edge.axis == source.axis:
+        return np.maximum(np.sqrt(1 - sine**2), 0.5)
+    # A small cosine shortens the step, so a side that the wave only grazes is left as it is.
+    leaving = -edge.inward * source.leftward * sine
+    return np.where(leaving > 0.25, np.maximum(leaving, 0.5), 1)
+
+
+def _series(
+    value: Signal | History, name: str, datum: float = 0.0
+) -> Series | Callable[[float], float]:
+    if isinstance(value, History):
+        return Series(value.t, value.values - datum)
+    if callable(value):
+        return functools.partial(_called, value, name, datum)
+    return Series(np.array([0.0, 1.0]), np.full(2, value - datum))
+
+
+def _called(function: Callable[[float], object], name: str, datum: float, t: float) -> float:
+    return _checks.number(f"{name} at t = {t:g} s", function(t)) - datum

@@ -1,0 +1,63 @@
+"""Zones and sponges: where they lie, and their rates, which grow as a square."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..._base._checks import Array
+from .. import _sponges
+from .._boundaries import Sponge
+from .edge import Edge, Water
+
+#: A default zone takes at most this share of the domain.
+_SHARE = 0.15
+
+
+def default_width(edge: Edge, peak: float, lets_in: bool) -> float:
+    """A wavelength at the frequency `peak` (0 if unknown), as far as there is room."""
+    room = _SHARE * float(edge.distances[-1])
+    if not peak:
+        return room
+    wavelength = edge.wavelength(peak)
+    width = min(wavelength, room)
+    if lets_in:
+        # The zone imposes a small wave's shoaling, so it must not climb a beach.
+        depths = edge.depths(int(np.searchsorted(edge.distances, width)))[edge.depth > 0]
+        changed = np.median(np.abs(depths / depths[:, :1] - 1), axis=0) > 0.3
+        if changed.any():
+            width = float(edge.distances[changed.argmax()])
+    # A narrower one does no more than the side itself.
+    return width if width >= wavelength / 4 else 0.0
+
+
+def zone(edge: Edge, width: float, peak: float) -> Array:
+    """The rate at the nodes of a zone, from the side inwards."""
+    extent = float(edge.distances[-1])
+    if width > extent:
+        raise ValueError(
+            f"the zone of {edge.name} is {width:g} m wide, but the domain only {extent:g} m; "
+            "narrow it"
+        )
+    if not width:
+        return np.zeros(0)
+    if edge.deepest == 0:
+        raise ValueError(f"{edge.name} has a zone, but no still water; give it zone=0")
+    speed = math.sqrt(edge.water.gravity * edge.typical)
+    if peak:
+        speed = peak * edge.wavelength(peak) / (2 * math.pi)
+    # Over one wavelength it rises to ω. One narrower than an element must not shorten the step.
+    element = float(edge.distances[edge.water.axes[0].degree])
+    inside = edge.distances[edge.distances < width]
+    return 2 * math.pi * speed / max(width, element) * (1 - inside / width) ** 2
+
+
+def sponges(water: Water, axis: int, given: list[Sponge], periodic: bool) -> tuple[Array, Array]:
+    """The rate at the nodes of an axis, and the velocity along it that they damp towards."""
+    x = water.axes[axis].x
+    if not periodic:
+        _sponges.warn_if_reversed(given, x[0], x[-1])
+    depth = water.depth(axis, np.arange(x.size if given else 0)).max(axis=0)
+    damped = _sponges.on_nodes(given, x, depth, water.gravity, lambda own: own.current or 0.0)
+    return damped or (np.zeros_like(x), np.zeros_like(x))
