@@ -42,7 +42,9 @@ def listing():
 #: The package makes these; their constructors are not part of the interface.
 RESULTS = {
     "serre.Gauges",
+    "serre.Gridded",
     "serre.Solution",
+    "serre.Statistics",
     "serre.SolverError",
     "serre.Table",
     "serre.analysis.Dispersion",

@@ -17,7 +17,7 @@ from ._models._boundaries import Characteristic, Dirichlet, Discharge, Open, Spo
 from ._models._linear import LinearSerre
 from ._models._nonlinear import Breaking, Serre
 from ._running._sweep import sweep
-from ._solution import Gauges, Solution, SolverError, load
+from ._solution import Gauges, Gridded, Solution, SolverError, Statistics, load
 
 __version__: str = _core.VERSION
 
@@ -29,6 +29,7 @@ __all__ = [
     "Dirichlet",
     "Discharge",
     "Gauges",
+    "Gridded",
     "LinearSerre",
     "Mesh",
     "Mesh2D",
@@ -38,6 +39,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Sponge",
+    "Statistics",
     "Table",
     "Wall",
     "analysis",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,6 +87,31 @@ class Settings(NamedTuple):
     sponge: tuple[Array, Array] | None
 
 
+class CoastSettings(NamedTuple):
+    """Levels are measured from the still water. Fields are flat, in the order (y, x)."""
+
+    #: For each axis.
+    edges: Sequence[Array]
+    degree: int
+    lanes: int
+    bed: Array
+    #: For each element.
+    solid: NDArray[np.bool_]
+    #: West, east, and in 2D south and north.
+    sides: Sequence[Any]
+    #: For each axis, on its nodes: the rate of damping, and the velocity that it damps towards.
+    sponges: Sequence[Array]
+    sponge_currents: Sequence[Array]
+    manning: Array
+    gravity: float
+    shear: float
+    dispersion: bool
+    breaking: bool
+    dissipation: float | None
+    #: From the time to the rate of the depth and the accelerations, a row for each.
+    source: Callable[[float], Array] | None
+
+
 class Request(NamedTuple):
     start: float
     fields: Sequence[Array]
@@ -101,6 +126,8 @@ class Request(NamedTuple):
     tolerance: float
     relaxation: bool
     threads: int
+    #: The time over which to gather them.
+    statistics: tuple[float, float] | None = None
 
 
 class Frames(NamedTuple):

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
+import functools
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base._checks import Array
 from ._draw import _snapshots
-from ._results import gauges, reader, view, writer
+from ._results import gauges, reader, statistics, view, writer
 from ._results.record import Record
-from ._results.schema import LINE, Schema
+from ._results.schema import GRID, LINE, Schema
 
 if TYPE_CHECKING:
     import xarray
@@ -39,8 +42,12 @@ class Gauges:
 
     _schema: Schema = LINE
 
+    #: In 2D; otherwise None.
+    y: Array | None = None
+    v: Array | None = None
+
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Writes a column of times in s, then η in m at each gauge, then u in m/s at each.
+        """Writes a column of times in s, then η in m at each gauge, then u and any v in m/s.
 
         Examples
         --------
@@ -51,19 +58,99 @@ class Gauges:
         """
         rows = [row for row in self._schema if row.is_reading]
         readings = {row: getattr(self, row.name.removeprefix("gauge_")) for row in rows}
-        gauges.write_gauges(path, self.x[:, None], self.t, readings)
+        gauges.write_gauges(path, self._points, self.t, readings)
+
+    @property
+    def _points(self) -> Array:
+        return np.column_stack([self.x] if self.y is None else [self.x, self.y])
 
     def __repr__(self) -> str:
         if self.x.size == 0:
             return "Gauges(none)"
-        places = ", ".join([f"{x:g}" for x in self.x[:6]] + ["..."] * (self.x.size > 6))
+        form = "{:g}" if self.y is None else "({:.8g}, {:.8g})"
+        listed = [form.format(*point) for point in self._points[:6]] + ["..."] * (self.x.size > 6)
+        places = ("x = " if self.y is None else "") + ", ".join(listed)
         span = f", t = {self.t[0]:g} to {self.t[-1]:g} s" if self.t.size else ""
-        return f"Gauges({self.x.size} at x = {places} m; {self.t.size} sample(s){span})"
+        return f"Gauges({self.x.size} at {places} m; {self.t.size} sample(s){span})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Statistics:
+    """Fields on the nodes, gathered at every step by `Coast.solve(statistics=(start, end))`.
+
+    Examples
+    --------
+    >>> coast = serre.Coast(serre.Mesh.uniform(0, 9, 3, 4), bed=-1, level=0.5)
+    >>> found = coast.solve(times=2, statistics=(1, 2)).statistics
+    >>> found.start, round(float(found.mean_level.max()), 9)
+    (1.0, 0.5)
+    """
+
+    #: The time that they cover, in s. A run that stopped early covers less than was asked.
+    start: float
+    end: float
+    #: In m: the mean of η, four of its standard deviations, and its highest less its lowest.
+    mean_level: Array
+    hs: Array
+    height: Array
+    #: Of η. Peaked crests make the first positive, and steep fronts the second negative.
+    skewness: Array
+    asymmetry: Array
+    #: The mean velocity in m/s. In 1D, v is None.
+    u: Array
+    v: Array | None
+
+    def __repr__(self) -> str:
+        return (
+            f"Statistics(t = {self.start:g} to {self.end:g} s, hs up to {np.nanmax(self.hs):.4g} m)"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Gridded:
+    """Snapshots on a coarser grid than the nodes, from `Coast.solve(grid=...)`.
+
+    Examples
+    --------
+    >>> coast = serre.Coast(serre.Mesh2D.uniform((0, 9), (0, 6), (3, 2), 4), bed=-1)
+    >>> coast.solve(times=[0, 1], grid=(4, 3)).grid.eta.shape
+    (2, 3, 4)
+    """
+
+    #: The places in m, and the times in s. In 1D, y is None.
+    x: Array
+    y: Array | None
+    t: Array
+    _run: Record
+
+    @property
+    def eta(self) -> Array:
+        """The surface in m, of shape (time, y, x). It is NaN on dry land and in solids."""
+        return self._field("eta")
+
+    @property
+    def u(self) -> Array:
+        """The velocity along x in m/s, likewise."""
+        return self._field("u")
+
+    @property
+    def v(self) -> Array:
+        """The velocity along y in m/s, likewise."""
+        return self._field("v")
+
+    def _field(self, name: str) -> Array:
+        if GRID + name not in self._run._values:
+            raise AttributeError(self._run._lack(name))
+        return self._run._array(GRID + name)
+
+    def __repr__(self) -> str:
+        shape = " × ".join(str(axis.size) for axis in (self.x, self.y) if axis is not None)
+        return f"Gridded({self.t.size} snapshot(s) at {shape} places)"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution(Record):
-    """The results of `solve`, or of `serre.load`. Totals are per unit width and density.
+    """The results of `solve`, or of `serre.load`. Totals are per unit density, and in 1D width.
 
     Examples
     --------
@@ -76,8 +163,32 @@ class Solution(Record):
     @property
     def gauges(self) -> Gauges:
         """The time series at the run's gauges."""
-        x, t, eta, u = map(self._array, ("gauge", "gauge_time", "gauge_eta", "gauge_u"))
-        return Gauges(x, t, eta, u, self._schema)
+        x, *y = map(self._array, self._schema.space.GAUGES)
+        eta, u, *v = (self._array(f"gauge_{name}") for name in self._schema.state)
+        return Gauges(x, self._array("gauge_time"), eta, u, self._schema, *y, *v)
+
+    @functools.cached_property
+    def statistics(self) -> Statistics | None:
+        """Wave heights and means on the nodes. None if the run gathered none."""
+        if not self._moments:
+            return None
+        start, end = statistics.span(self._moments)
+        fields = ("mean_level", "hs", "height", "skewness", "asymmetry")
+        return Statistics(
+            start=start,
+            end=end,
+            **{name: self._array(name) for name in fields},
+            u=self._array("mean_u"),
+            v=self._array("mean_v") if "v" in self._schema else None,
+        )
+
+    @property
+    def grid(self) -> Gridded | None:
+        """The snapshots of a run that kept them on a grid; otherwise None."""
+        if self._grid is None:
+            return None
+        x, *y = self._grid
+        return Gridded(x=x, y=y[0] if y else None, t=self.t, _run=self)
 
     def plot(
         self, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
@@ -91,10 +202,13 @@ class Solution(Record):
         """
         return _snapshots.profiles(self, field, times=times, ax=ax)
 
-    def to_xarray(self, x: ArrayLike | int | None = None) -> xarray.Dataset:
+    def to_xarray(
+        self, x: ArrayLike | int | None = None, y: ArrayLike | int | None = None
+    ) -> xarray.Dataset:
         """A labelled dataset with units: on the nodes, at the places `x` in m, or at that many.
 
-        Dry land is NaN in `eta`, `u` and `highest`.
+        In 2D `y` is given likewise, and by default has the spacing of `x`. Dry land is NaN in the
+        fields of the water.
 
         Examples
         --------
@@ -102,12 +216,17 @@ class Solution(Record):
         >>> model.solve(times=[0, 1]).to_xarray(x=50).eta.dims
         ('time', 'x')
         """
-        return view.to_xarray(self, x)
+        return view.to_xarray(self, self._places(x, y))
 
-    def save(self, path: str | os.PathLike[str], x: ArrayLike | int | None = None) -> None:
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        x: ArrayLike | int | None = None,
+        y: ArrayLike | int | None = None,
+    ) -> None:
         """Writes a NetCDF file, atomically, that `serre.load` and xarray open.
 
-        With `x`, as in `to_xarray`, the fields are resampled; the nodes' values are kept too.
+        With `x` or `y`, as in `to_xarray`, the fields are resampled; the nodes' values stay too.
 
         Examples
         --------
@@ -116,7 +235,17 @@ class Solution(Record):
         >>> serre.load("run.nc").t
         array([0., 1.])
         """
-        writer.save(self, path, x)
+        writer.save(self, path, self._places(x, y))
+
+    def _places(self, x: object, y: object) -> object:
+        if "y" in self._schema:
+            return None if x is None and y is None else (x, y)
+        if y is not None:
+            raise TypeError("this run is in 1D; leave y out")
+        return x
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_values" not in state:
@@ -131,7 +260,7 @@ class Solution(Record):
 
     def __repr__(self) -> str:
         last = self._last("eta")
-        last = last[self._wet(last, self._last("shallow"), self._film)]
+        last = last[self._wet(last, self._straight(), self._film)]
         lines = [
             f"Solution of {self.settings['model']} on {self.mesh}",
             f"{self.t.size} snapshot(s), t = {self.t[0]:g} to {self.t[-1]:g} s",
@@ -144,7 +273,8 @@ class Solution(Record):
             else f"mass {self.mass[0]:.6g}, energy {self.energy[0]:.6g}",
         ]
         if self.runup is not None:
-            lines.append(f"greatest run-up {self.runup.max():.4g} m")
+            lines.append(f"greatest run-up {np.nanmax(self.runup):.4g} m")
+        lines += [repr(part) for part in (self.statistics, self.grid) if part is not None]
         if self.gauges.x.size:
             lines.append(repr(self.gauges))
         lines.append("{steps} {method} steps in {seconds:.3g} s".format(**self.stats))
@@ -183,8 +313,8 @@ class SolverError(RuntimeError):
     ----------
     solution
         The snapshots computed so far, or the last good state if there are none.
-    t, x
-        When in s and where in m it failed.
+    t, x, y
+        When in s and where in m it failed. In 1D, y is None.
 
     Examples
     --------
@@ -199,10 +329,13 @@ class SolverError(RuntimeError):
     solution: Solution
     t: float
     x: float
+    y: float | None
 
-    def __init__(self, message: str, solution: Solution, t: float, x: float) -> None:
+    def __init__(
+        self, message: str, solution: Solution, t: float, x: float, y: float | None = None
+    ) -> None:
         super().__init__(message)
-        self.solution, self.t, self.x = solution, t, x
+        self.solution, self.t, self.x, self.y = solution, t, x, y
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (str(self), self.solution, self.t, self.x), vars(self)

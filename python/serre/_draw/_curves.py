@@ -98,7 +98,7 @@ def curve(run: Record, field: str, row: int) -> tuple[Array, Array]:
 
 def bed(run: Record, x: Array) -> Array:
     """The bed's level at `x`, joined as the surface is so that the two meet at the shore."""
-    return run.mesh._sample(run.bed, x, run._last("shallow"))
+    return run._space.resample(run.bed, (x,), run._straight())
 
 
 def distinct_nodes(mesh: Mesh) -> Array:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,27 +19,45 @@ def _recorded(earlier: Record) -> Reference:
 
 
 def _dry(earlier: Record) -> NDArray[np.bool_]:
-    return ~earlier._wet(earlier._last("eta"), earlier._shallow[-1], earlier._film)
+    return ~earlier._wet(earlier._last("eta"), earlier._straight(), earlier._film)
 
 
 def to_nonlinear(origin: Origin, bed: Array, dispersion: bool) -> tuple[Origin, Reference]:
     """The start of a run of `Serre` over `bed`, and its reference."""
     earlier, surface = origin.earlier, origin.fields["eta"]
     if earlier is None or earlier.settings["model"] != "Serre":
-        return origin, _reference.derived(bed, surface)
+        own = earlier is None or earlier._schema.lasting
+        return origin if own else origin._replace(flags=None), _reference.derived(bed, surface)
     reference = _recorded(earlier)
     # Which elements need finite volumes is decided afresh, once the reasons for it have changed.
     afresh = origin._replace(flags=None)
     if same_bed(earlier, bed):
         switched_on = dispersion and earlier.settings.get("dispersion") is False
         return afresh if switched_on else origin, reference
-    # The sea keeps its level. Land keeps the water that is on it: none, a film, or a sheet that
-    # lies further from the still level than it is deep.
+    moved = _over_another_bed(origin, earlier, bed, reference.level)
+    return moved, _reference.derived(bed, moved.fields["eta"])
+
+
+def to_coast(origin: Origin, bed: Array, level: float, like: Mapping[str, object]) -> Origin:
+    """The start of a run of `Coast`. Its elements keep their regimes if it is `like` the last."""
+    earlier = origin.earlier
+    if earlier is None:
+        return origin
+    if not same_bed(earlier, bed):
+        return _over_another_bed(origin, earlier, bed, level)
+    same = all(earlier.settings.get(name) == value for name, value in like.items())
+    return origin if same else origin._replace(flags=None)
+
+
+def _over_another_bed(origin: Origin, earlier: Record, bed: Array, level: float) -> Origin:
+    """The sea keeps its level. Land keeps the water that is on it: none, a film, or a sheet that
+    lies further from the still level than it is deep."""
+    surface = origin.fields["eta"]
     water = np.maximum(surface - earlier.bed, 0)
-    ashore = np.repeat(earlier._shallow[-1], earlier.mesh.degree + 1)
-    land = _dry(earlier) | (ashore & (np.abs(surface - reference.level) >= water * (1 - 1e-9)))
+    ashore = earlier._space.on_nodes(earlier._straight())
+    land = _dry(earlier) | (ashore & (np.abs(surface - level) >= water * (1 - 1e-9)))
     eta = np.where(land, bed + water, surface)
-    return afresh._replace(fields=origin.fields | {"eta": eta}), _reference.derived(bed, eta)
+    return origin._replace(fields=origin.fields | {"eta": eta}, flags=None)
 
 
 def require_wet(earlier: Record) -> None:

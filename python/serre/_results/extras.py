@@ -11,7 +11,7 @@ import numpy as np
 from .layout import RECORD, Attributes, Variable
 from .parse import Contents
 from .schema import RAW, Schema
-from .view import WET, Variables
+from .view import CRS, WET, Variables
 
 #: NetCDF's marks for a value that was never written.
 _UNWRITTEN = {"S": b"", "f": np.nan}
@@ -29,7 +29,7 @@ class Extras:
     def of(cls, contents: Contents, schema: Schema) -> Extras:
         variables = {}
         for name, entry in contents.entries.items():
-            if name.removeprefix(RAW) in schema or name == WET.name or 0 in entry.shape:
+            if name.removeprefix(RAW) in schema or name in (WET.name, CRS) or 0 in entry.shape:
                 continue
             order = sorted(range(len(entry.dims)), key=lambda i: entry.dims[i] != RECORD)
             dims = tuple(entry.dims[i] for i in order)

@@ -18,7 +18,7 @@ from .layout import stored_type
 from .ondisk import OnDisk
 from .parse import Contents, FileError, damaged, foreign
 from .record import STATS, Record
-from .schema import RAW, SCHEMAS, Quantity, Schema
+from .schema import GRID, LAST, RAW, SCHEMAS, Quantity, Schema
 from .space import Space, plain
 from .view import WET
 from .writer import COPY
@@ -91,7 +91,7 @@ def _record(contents: Contents, schema: Schema, path: Path, lazy: bool) -> Recor
         if row in on_disk:
             values[row.name] = OnDisk(rows, contents.entries[name].shape, row.dtype, path)
         else:
-            values[row.name] = rows(None)[lengths["time"] % 2] if row.restart else rows(None)
+            values[row.name] = rows(None)[lengths["time"] % 2, ...] if row.restart else rows(None)
     try:
         space = _space(schema, values, contents.attrs.get("degree"), lengths)
         _checks.finite("bed", values["bed"])
@@ -119,9 +119,8 @@ def _find(contents: Contents, schema: Schema) -> tuple[dict[Quantity, str], dict
     names: dict[Quantity, str] = {}
     lengths: dict[str, int] = {}
     for row in schema:
-        if (row.of_mesh and row.name not in schema.space.DEFINING) or (
-            row.of_gauges and not gauged
-        ):
+        implied = row.derived or (row.of_mesh and row.name not in schema.space.DEFINING)
+        if implied or (row.of_gauges and not gauged):
             continue
         # On a shore the plain variables have lost their dry values, and cannot stand in.
         raw = RAW + row.name in entries or (row.water and WET.name in entries)
@@ -131,14 +130,28 @@ def _find(contents: Contents, schema: Schema) -> tuple[dict[Quantity, str], dict
                 continue
             raise damaged(f"it has no variable {name!r}")
         entry, names[row] = entries[name], name
+        dims = tuple(dim.removeprefix(RAW) for dim in entry.dims)
         if (
-            entry.dims != (COPY,) * row.restart + schema.space.dims(row.dims)
+            dims != (COPY,) * row.restart + schema.space.dims(row.dims)
             or entry.dtype != stored_type(row.dtype)
-            or entry.shape != tuple(map(lengths.setdefault, entry.dims, entry.shape))
+            or entry.shape != tuple(map(lengths.setdefault, dims, entry.shape))
             or lengths.get(COPY, 2) != 2
         ):
             raise damaged(f"its variable {name!r} has the wrong shape or type")
+    _require_whole(schema, {row.name for row in names})
     return names, lengths
+
+
+def _require_whole(schema: Schema, found: set[str]) -> None:
+    """Some optional quantities make sense only together."""
+    needed = [name for name in schema.state if LAST + name not in found]
+    if any(name.startswith("stat_") for name in found):
+        needed += [row.name for row in schema if row.name.startswith("stat_")]
+    if any(name.startswith(GRID) for name in found):
+        needed += [GRID + axis for axis in schema.space.AXES]
+    for name in needed:
+        if name not in found:
+            raise damaged(f"it has no variable {name!r}")
 
 
 def _require_memory(

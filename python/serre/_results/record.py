@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
@@ -12,10 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base import _reference
 from .._base._checks import Array
-from .._geometry._mesh import Mesh
+from .._inputs._rasters.frame import Frame
+from . import statistics
 from .ondisk import OnDisk
-from .schema import VOLUMES, Quantity, Schema
-from .space import Flags, Space
+from .schema import GRID, LAST, VOLUMES, Quantity, Schema
+from .space import Flags, Grid, Space
 
 Values: TypeAlias = Mapping[str, NDArray[Any] | OnDisk]
 
@@ -38,7 +41,8 @@ _DEEPEST = 10.0
 class Record:
     """`Solution` inherits these names, so those that are for the package alone are private."""
 
-    mesh: Mesh
+    #: A `Mesh` or a `Mesh2D`.
+    mesh: Any
     #: The model's and the stepper's arguments, as plain data.
     settings: dict[str, Any]
     #: The "method" used last, the "steps" taken and "rejected", the right-hand side's
@@ -52,12 +56,21 @@ class Record:
 
     @classmethod
     def _of(cls, record: Record) -> Self:
-        return cls(**vars(record))
+        return cls(**{field.name: getattr(record, field.name) for field in dataclasses.fields(cls)})
 
     @property
     def x(self) -> Array:
-        """The nodes, in m."""
-        return self.mesh.x
+        """The nodes along x, in m."""
+        nodes: Array = self.mesh.x
+        return nodes
+
+    @property
+    def y(self) -> Array:
+        """In 2D, the nodes along y, in m."""
+        if "y" not in self._schema:
+            raise AttributeError("this run is in 1D, and has no y")
+        nodes: Array = self.mesh.y
+        return nodes
 
     @property
     def bed(self) -> Array:
@@ -71,33 +84,51 @@ class Record:
 
     @property
     def eta(self) -> Array:
-        """The surface in m, of shape (time, node). On dry land it is the bed's level."""
+        """The surface in m, of shape (time, node), or in 2D (time, y, x).
+
+        On dry land it is the bed's level, and in solid elements NaN.
+        """
         return self._array("eta")
 
     @property
     def u(self) -> Array:
-        """The velocity in m/s, of shape (time, node)."""
+        """The velocity along x in m/s, of the same shape."""
         return self._array("u")
 
     @property
+    def v(self) -> Array:
+        """In 2D, the velocity along y in m/s."""
+        return self._array("v")
+
+    @property
     def mass(self) -> Array:
-        """By time, the volume above the still level in m²."""
+        """By time, the volume above the still level in m², or in 2D m³."""
         return self._array("mass")
 
     @property
     def momentum(self) -> Array:
-        """By time, ∫hu dx in m³/s; for `LinearSerre`, ∫u dx in m²/s."""
+        """In 1D, by time, ∫hu dx in m³/s; for `LinearSerre`, ∫u dx in m²/s."""
         return self._array("momentum")
 
     @property
     def energy(self) -> Array:
-        """By time, in m⁴/s²."""
+        """By time, in m⁴/s², or in 2D m⁵/s²."""
         return self._array("energy")
 
     @property
     def highest(self) -> Array:
         """The highest η at each node in m, between snapshots too; the bed's where never wet."""
         return self._array("highest")
+
+    @property
+    def fastest(self) -> Array:
+        """For `Coast`, the greatest speed at each node in m/s, between snapshots too."""
+        return self._array("fastest")
+
+    @property
+    def arrival(self) -> Array:
+        """For `Coast`, when the water first reached or rose at each node, in s; NaN if never."""
+        return self._array("arrival")
 
     @property
     def runup(self) -> Array | None:
@@ -108,20 +139,23 @@ class Record:
         bed and the bed rises to a wall, it is the level on that wall. None for a run without a
         shore.
         """
-        return self._array("runup") if self._has_shore else None
+        return self._of_shore("runup")
 
     @property
     def shoreline(self) -> Array | None:
         """By time, the x in m of the highest edge of the water. None for a run without a shore."""
-        return self._array("shoreline") if self._has_shore else None
+        return self._of_shore("shoreline")
 
     @property
     def wet(self) -> Flags:
-        """Whether each node is under water, of shape (time, node)."""
+        """Whether each node is under water, of the shape of `eta`."""
         return self._wet(self.eta, self._shallow, self._film)
 
-    def sample(self, x: ArrayLike) -> tuple[Array, Array]:
+    def sample(self, x: ArrayLike, y: ArrayLike | None = None) -> tuple[Array, ...]:
         """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).
+
+        In 2D, (η, u, v) at the points (x, y), with NaN inside solids. A field that the run did not
+        keep on the nodes is refused.
 
         Examples
         --------
@@ -130,22 +164,59 @@ class Record:
         >>> eta.shape
         (2, 3)
         """
-        points = self.mesh._inside("x", x)
+        space, places = self._space, [x] if y is None else [x, y]
+        if len(places) != len(space.AXES):
+            raise TypeError(
+                f"this run is in {len(space.AXES)}D; call sample({', '.join(space.AXES)})"
+            )
         straight = self._shallow if self._has_shore else None
-        eta, u = (self.mesh._sample(field, points, straight) for field in (self.eta, self.u))
-        return eta, u
+        return tuple(space.sample(self._array(n), places, straight) for n in self._schema.state)
 
     def _array(self, name: str) -> NDArray[Any]:
         """A quantity whole. For a part of one, index `_values`, which reads only that part."""
-        if name not in self._values:
-            raise AttributeError(f"this run has no {name}")
-        values = self._values[name]
-        return values.whole() if isinstance(values, OnDisk) else values
+        if name in self._values:
+            values = self._values[name]
+            return values.whole() if isinstance(values, OnDisk) else values
+        if name in self._schema and self._schema[name].derived and self._moments:
+            return statistics.DERIVED[name](self._moments)
+        raise AttributeError(self._lack(name))
+
+    def _lack(self, name: str) -> str:
+        if GRID + name in self._values:
+            return f"this run kept {name} on a grid, not on the nodes; use run.grid.{name}"
+        if LAST + name in self._values:
+            return f"this run did not keep {name}; name it in the fields of solve"
+        if name in self._schema and self._schema[name].derived:
+            return f"this run has no {name}; solve with statistics=(start, end)"
+        return f"this run has no {name}"
+
+    def _of_shore(self, name: str) -> Array | None:
+        values = self._array(name)
+        meant = self._has_shore if self._schema[name].shore else np.isfinite(values).any()
+        return values if meant else None
 
     @property
     def _rows(self) -> list[Quantity]:
-        """The quantities that it holds."""
-        return [row for row in self._schema if row.name in self._values]
+        """The quantities that it holds, or can derive."""
+        gathered = statistics.DURATION in self._values
+        return [q for q in self._schema if q.name in self._values or (q.derived and gathered)]
+
+    @property
+    def _moments(self) -> dict[str, Array]:
+        """Empty if no statistics were gathered."""
+        return {name: self._array(name) for name in self._values if name.startswith("stat_")}
+
+    @property
+    def _grid(self) -> Grid | None:
+        """Where the snapshots were kept, unless on the nodes."""
+        names = [GRID + axis for axis in self._schema.space.AXES]
+        return tuple(map(self._array, names)) if names[0] in self._values else None
+
+    @property
+    def _frame(self) -> Frame:
+        """Where the mesh lies on the Earth."""
+        found = self.settings.get("frame")
+        return Frame() if found is None else Frame.from_json(json.dumps(found))
 
     @property
     def _space(self) -> Space:
@@ -165,25 +236,36 @@ class Record:
     def _shallow(self) -> Flags:
         return (self._flags & VOLUMES).astype(bool)
 
-    @property
+    def _straight(self, index: int = -1) -> Flags:
+        """The elements that have finite volumes in one snapshot."""
+        return (self._values[self._schema.flags.name][index].view(np.uint8) & VOLUMES).astype(bool)
+
+    @functools.cached_property
     def _has_shore(self) -> bool:
-        return "shallow" in self._values and bool(self._values["shallow"][-1].any())
+        if self._schema.lasting:
+            return bool(self._straight().any())
+        return any(self._straight(index).any() for index in reversed(range(self.t.size)))
 
     @property
     def _film(self) -> float:
         """The depth in m under which land counts as dry."""
-        reference = _reference.of_run(self.settings, self.bed, self._values["eta"][0])
-        return _WET * min(reference.depth, _DEEPEST)
+        first = self._values["eta"][0] if "eta" in self._values else self._last("eta")
+        return _WET * min(_reference.of_run(self.settings, self.bed, first).depth, _DEEPEST)
 
     def _wet(self, eta: Array, shallow: Flags, film: float) -> Flags:
-        return (eta - self.bed > film) | ~self._space.on_nodes(shallow)
+        return (eta - self.bed > film) | ~(self._space.on_nodes(shallow) | np.isnan(eta))
 
     def _last(self, name: str) -> NDArray[Any]:
         """A quantity as it was at the end."""
+        if LAST + name in self._values:
+            return self._array(LAST + name)
         return self._values[name][-1] if self._schema[name].by_time else self._array(name)
 
     def _with(self, values: Values, **changes: Any) -> Self:
         return dataclasses.replace(self, _values={**self._values, **values}, **changes)
+
+    def _only(self, values: Values) -> Self:
+        return dataclasses.replace(self, _values=values)
 
     def _snapshots(self, rows: slice) -> Self:
         return self._with({q.name: self._values[q.name][rows] for q in self._rows if q.by_time})

@@ -139,7 +139,9 @@ class Stream:
         if isinstance(old, _Open):
             old.file.close()
         first = piece if before is None else before
-        writer = self._plan.writer(piece, first._film if piece._has_shore else None)
+        writer = self._plan.writer(
+            piece, first._film if piece._has_shore or first._has_shore else None
+        )
         with _paths.replacing(self.path) as new, io.FileIO(new, "w") as file:
             writer.begin(file, first._with({}, settings=piece.settings))
             if before is not None:
@@ -156,14 +158,16 @@ def _extent(record: Record | None) -> tuple[int, int, float]:
 
 
 def _fits(writer: Writer, piece: Record) -> bool:
-    """The first dry land needs more variables, and other settings another header."""
-    return (writer.view.film is not None) == piece._has_shore and writer.settings == piece.settings
+    """The first dry land and statistics need more variables, and other settings another header."""
+    shore = writer.view.film is not None or not piece._has_shore
+    names = [[row.name for row in rows] for rows in (writer.rows, piece._rows)]
+    return shore and names[0] == names[1] and writer.settings == piece.settings
 
 
 def _grid(contents: Contents, record: Record) -> Grid | None:
     """The places at which a file shows its fields, unless they are the nodes."""
     space = record._space
-    if contents.entries["bed"].dims != space.AXES or "raw_bed" not in contents.entries:
+    if "raw_bed" not in contents.entries or contents.entries["bed"].dims != space.AXES[::-1]:
         return None
     axes = [contents.read(name) for name in space.AXES]
     return space.grid(axes[0] if len(axes) == 1 else axes)

@@ -6,6 +6,7 @@ one is not exactly what the record holds, a file also has that, under the prefix
 
 from __future__ import annotations
 
+import functools
 import json
 import math
 from collections.abc import Iterable, Iterator
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import _memory
+from .._inputs._rasters.frame import Frame
 from .layout import Variable
 from .record import Record
 from .schema import RAW, Quantity
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     import xarray
 
 WET = Quantity("wet", ("time", "node"), None, "under water", dtype=np.bool_)
+#: The variable that holds the coordinate system, as CF's grid mapping.
+CRS = "crs"
 
 Variables: TypeAlias = dict[str, Variable]
 
@@ -42,6 +46,12 @@ def attributes(record: Record) -> dict[str, str | int]:
 
 def film_of(record: Record) -> float | None:
     return record._film if record._has_shore else None
+
+
+@functools.lru_cache(8)
+def _system(frame: Frame) -> str | None:
+    system = frame.crs()
+    return None if system is None else str(system.to_wkt(version="WKT2_2019"))
 
 
 @dataclass(frozen=True)
@@ -64,6 +74,10 @@ class View:
                 found[name] = self._variable(record, row, places)._replace(dims=(name,))
                 if self.stored:
                     found[RAW + name] = self._variable(record, row, values, raw=True)
+        if self.grid is not None and (text := _system(record._frame)):
+            found[CRS] = Variable(
+                (), np.zeros((), np.int32), {"crs_wkt": text, "spatial_ref": text}
+            )
         return found
 
     def snapshots(self, record: Record) -> Variables:
@@ -71,6 +85,8 @@ class View:
         rows = [row for row in record._rows if row.by_time]
         if self.film is None:
             return dict(self._show(record, rows, None, None))
+        if "eta" not in record._values:
+            return dict(self._show(record, rows, record._shallow, None))
         wet = self._wet(record, record.eta, record._shallow, self.film)
         found = dict(self._show(record, rows, record._shallow, wet))
         return found | {WET.name: self._variable(record, WET, wet, resampled=True)}
@@ -80,17 +96,13 @@ class View:
         rows = [row for row in rows if record._gauge_points.size or not row.of_gauges]
         if self.film is None:
             return dict(self._show(record, rows, None, None))
-        shallow = record._last("shallow")
+        shallow = record._straight()
         wet = self._wet(record, record.highest, shallow, self.film)
         return dict(self._show(record, rows, shallow, wet))
 
     def _wet(self, record: Record, eta: NDArray[Any], shallow: Flags, film: float) -> Flags:
-        """A place is wet if the nodes around it are."""
         wet = record._wet(eta, shallow, film)
-        if self.grid is None:
-            return wet
-        dry = (~wet).astype(float)
-        return record._space.resample(dry, self.grid, np.ones_like(shallow)) < 1e-9
+        return wet if self.grid is None else record._space.covered(wet, self.grid)
 
     def _show(
         self, record: Record, rows: list[Quantity], shallow: Flags | None, wet: Flags | None
@@ -108,7 +120,7 @@ class View:
             meaningless = row.shore and self.film is None
             if not meaningless:
                 yield row.name, self._variable(record, row, shown, resampled=True)
-            if self.stored and (meaningless or shown is not values):
+            if self.stored and not row.derived and (meaningless or shown is not values):
                 yield RAW + row.name, self._variable(record, row, values, raw=True)
 
     def _variable(
@@ -128,12 +140,17 @@ class View:
             attrs["standard_name"] = row.standard_name
         if row.units:
             attrs["units"] = row.units
-        if self.stored and "node" in row.dims and not resampled and row.name not in space.AXES:
-            prefix = "" if self.grid is None else RAW
-            attrs["coordinates"] = " ".join(prefix + axis for axis in space.AXES)
-        if self.stored and not raw and (row.water or row.is_reading):
+        dims = space.dims(row.dims, resampled)
+        if self.grid is not None and not resampled:
+            # In 2D the nodes' dimensions are named like the grid's.
+            dims = tuple(RAW + dim if dim in space.AXES else dim for dim in dims)
+        if self.stored and "node" in dims and row.name not in space.AXES:
+            attrs["coordinates"] = "x" if self.grid is None else RAW + "x"
+        if resampled and "node" in row.dims and _system(record._frame):
+            attrs["grid_mapping"] = CRS
+        if self.stored and not raw and (row.water or row.is_reading or "grid" in row.dims):
             attrs["_FillValue"] = math.nan
-        return Variable(space.dims(row.dims, resampled), values, attrs)
+        return Variable(dims, values, attrs)
 
 
 def to_xarray(record: Record, places: object = None) -> xarray.Dataset:
@@ -143,8 +160,9 @@ def to_xarray(record: Record, places: object = None) -> xarray.Dataset:
     view = View(None if places is None else space.grid(places), film_of(record), stored=False)
     width = record.bed.size + (0 if view.grid is None else math.prod(map(len, view.grid)))
     fields = sum(row.by_time and "node" in row.dims for row in record._rows)
+    gridded = sum(record._values[row.name].nbytes for row in record._rows if "grid" in row.dims)
     _memory.require(
-        (8.0 if view.film is None else 20.0) * fields * record.t.size * width,
+        (8.0 if view.film is None else 20.0) * fields * record.t.size * width + 2 * gridded,
         f"a dataset of {record.t.size:,} snapshots",
         "save the run, and open the file with xarray.open_dataset",
     )

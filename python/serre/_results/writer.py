@@ -34,6 +34,7 @@ class Writer:
 
     def __init__(self, like: Record, view: View, gauge_times: Array, extras: Extras) -> None:
         self.view, self.settings, self._extras = view, like.settings, extras
+        self.rows = like._rows
         # NetCDF-3 has no empty dimension.
         times = gauge_times if gauge_times.size else like.t[:1]
         missing = np.broadcast_to(np.nan, (times.size, len(like._gauge_points)))
@@ -74,8 +75,8 @@ class Writer:
             if row.is_reading and row.name in self._fixed:
                 self.write(file, row.name, record._array(row.name), first=sample)
             elif row.restart:
-                self.write(file, row.name, record._array(row.name)[None], first=count % 2)
-        changing = [row for row in record._rows if row.join and not row.restart]
+                self.write(file, row.name, record._array(row.name)[np.newaxis], first=count % 2)
+        changing = [row for row in record._rows if row.derived or (row.join and not row.restart)]
         for name, variable in self.view.others(record, changing).items():
             self.write(file, name, variable.values)
         put(file, 0, self._layout.opening(count, self._attributes(record)))

@@ -10,19 +10,34 @@ from typing import Any
 import numpy as np
 
 from .. import _core, _settings
+from .._base._checks import Array
 from .._results.record import STATS, Record
+from .._results.schema import Schema
+from ._datum import Datum
 from ._origin import Origin
 from ._request import Request
 
 
 class Engine:
-    """`blank` is the record without results. `rows` snapshots are held at a time."""
+    """`blank` is the record without results. `rows` snapshots are held at a time.
+
+    The core measures levels from `level`.
+    """
 
     def __init__(
-        self, blank: Record, settings: Any, origin: Origin, request: Request, rows: int
+        self,
+        blank: Record,
+        settings: Any,
+        level: float,
+        origin: Origin,
+        request: Request,
+        rows: int,
     ) -> None:
         self._began, self._blank, self._request = time.perf_counter(), blank, request
-        self._core = _core.Run(settings, _for_core(blank, origin, request))
+        self._datum = Datum(level, blank.bed, blank._space)
+        self._core = _core.Run(settings, _for_core(blank._schema, self._datum, origin, request))
+        #: How many of the snapshots and of the samples have been converted for users.
+        self._converted, self._converted_samples = 0, 0
         self._fields, self._totals = self._core.outline()
         self._frames = self._empty(rows)
         shape = request.gauge_times.size, len(request.gauges)
@@ -39,7 +54,7 @@ class Engine:
 
     def snapshots(self) -> Record:
         """Those that are held. There must be one."""
-        done = self.done
+        done = self._convert_snapshots()
         count = min(done, len(self._frames.totals))
         times = self._request.times[done - count : done]
         return self._record(times, _rows(self._frames, slice(count)))
@@ -47,16 +62,59 @@ class Engine:
     def latest(self) -> Record:
         """The last good state."""
         frames = self._empty(1)
-        return self._record(np.array([self._core.latest(frames)]), frames)
+        return self._record(np.array([self._latest(frames)]), frames)
 
     def with_latest(self) -> Record:
         """The snapshots, then any later good state. There must be room for it."""
-        done = self.done
+        done = self._convert_snapshots()
         times = self._request.times[:done]
-        reached = self._core.latest(_rows(self._frames, slice(done, done + 1)))
+        reached = self._latest(_rows(self._frames, slice(done, done + 1)))
         if done == 0 or reached > times[-1]:
             times = np.append(times, reached)
         return self._record(times, _rows(self._frames, slice(times.size)))
+
+    def _latest(self, frames: _settings.Frames) -> float:
+        reached = self._core.latest(frames)
+        self._convert(frames)
+        return reached
+
+    def _convert_snapshots(self) -> int:
+        """In place and once each, since a copy would double a run's memory. Returns their count."""
+        done, rows = self.done, len(self._frames.totals)
+        if self._datum.changes:
+            for index in range(max(self._converted, done - rows), done):
+                self._converted = index + 1
+                self._convert(_rows(self._frames, slice(index % rows, index % rows + 1)))
+        return done
+
+    def _convert(self, frames: _settings.Frames) -> None:
+        schema, space = self._blank._schema, self._blank._space
+        for name, field in zip(self._fields, frames.fields, strict=True):
+            self._datum.outwards(schema[name], space.shaped(field))
+        for name, total in zip(self._totals, frames.totals.T, strict=True):
+            if name in schema:
+                self._datum.outwards(schema[name], total)
+
+    def _samples(self, until: float) -> dict[str, Array]:
+        times, count = self._request.gauge_times, self._core.done()[1]
+        new, self._converted_samples = slice(self._converted_samples, count), count
+        taken = slice(min(count, int(np.searchsorted(times, until, side="right"))))
+        found = {"gauge_time": times[taken]}
+        for name, readings in zip(self._fields, self._readings, strict=True):
+            self._datum.outwards(self._blank._schema[f"gauge_{name}"], readings[new])
+            found[f"gauge_{name}"] = readings[taken]
+        return found
+
+    def _extremes(self) -> dict[str, Array]:
+        """What covers all the steps so far."""
+        schema, space = self._blank._schema, self._blank._space
+        found: dict[str, Array] = {}
+        for name, values in self._core.extremes().items():
+            if name in schema and not schema[name].by_time:
+                found[name] = space.shaped(values) if schema[name].dims else np.array(values.max())
+                self._datum.outwards(schema[name], found[name])
+        moments = {name: found.pop(name) for name in list(found) if name.startswith("stat_")}
+        return {**found, **self._request.gathering.moments(moments)}
 
     def _empty(self, rows: int) -> _settings.Frames:
         nodes, elements = (math.prod(self._blank._space.shape((d,))) for d in ("node", "element"))
@@ -69,28 +127,23 @@ class Engine:
     def _record(self, times: Any, frames: _settings.Frames) -> Record:
         """These snapshots, with all the gauges' samples up to the last of them."""
         request, schema, space = self._request, self._blank._schema, self._blank._space
-        due = int(np.searchsorted(request.gauge_times, times[-1], side="right"))
-        taken = slice(min(self._core.done()[1], due))
-        values = {"time": times, "gauge_time": request.gauge_times[taken]}
+        values = {"time": times} | self._samples(times[-1]) | self._extremes()
         values |= dict(zip(space.GAUGES, request.gauges.T.copy(), strict=True))
         values |= dict(zip(self._totals, frames.totals.T.copy(), strict=True))
         values[schema.flags.name] = space.shaped(frames.flags, "element").view(schema.flags.dtype)
-        for name, field, readings in zip(self._fields, frames.fields, self._readings, strict=True):
-            values[name], values[f"gauge_{name}"] = space.shaped(field), readings[taken]
-        for name, extreme in self._core.extremes().items():
-            if name in schema and not schema[name].by_time:
-                values[name] = space.shaped(extreme) if schema[name].dims else np.array(extreme)
+        values |= dict(zip(self._fields, map(space.shaped, frames.fields), strict=True))
         seconds = time.perf_counter() - self._began
-        return self._blank._with(
+        record = self._blank._with(
             {name: array for name, array in values.items() if name in schema},
             stats=dict(zip(STATS, (*self._core.stats(), seconds), strict=True)),
         )
+        return record if request.thinning is None else request.thinning.applied(record)
 
 
-def _for_core(blank: Record, origin: Origin, request: Request) -> _settings.Request:
+def _for_core(schema: Schema, datum: Datum, origin: Origin, request: Request) -> _settings.Request:
     return _settings.Request(
         start=origin.time,
-        fields=[origin.fields[name].ravel() for name in blank._schema.state],
+        fields=[datum.inwards(schema[name], origin.fields[name]) for name in schema.state],
         flags=np.zeros(0, np.uint8) if origin.flags is None else origin.flags.ravel(),
         times=request.times,
         gauges=request.gauges,
@@ -100,6 +153,7 @@ def _for_core(blank: Record, origin: Origin, request: Request) -> _settings.Requ
         tolerance=request.tolerance,
         relaxation=request.relaxation,
         threads=request.threads,
+        statistics=request.gathering.window,
     )
 
 

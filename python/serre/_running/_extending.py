@@ -12,6 +12,7 @@ from .._base._checks import Array
 from .._results import parts
 from .._results.record import Record
 from .._results.space import plain
+from . import _thinning
 from ._origin import bed_change
 from ._request import Request
 
@@ -19,6 +20,7 @@ from ._request import Request
 def check(held: Record, request: Request, bed: Array, settings: dict[str, Any]) -> None:
     """Refuses what one file cannot hold, and says where the times it has are not as asked."""
     _require_same_problem(held, request, bed, settings)
+    _thinning.require_same(held, request.thinning)
     end, finished = float(held.t[-1]), request.times.size == 0
     past = request.asked[: request.asked.size - request.times.size]
     if not (finished or (past < end - 1e-14 * abs(end)).any()):

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._results.record import Record
 from .._results.stream import Stream
@@ -33,6 +36,42 @@ class InMemory:
         if done == 0 or (with_latest and done < self._count):
             return self._engine.with_latest()
         return self._engine.snapshots()
+
+
+class Collected:
+    """In memory, for an engine that holds one snapshot at a time, since it keeps only a part."""
+
+    def __init__(self, engine: Engine, count: int) -> None:
+        self._engine, self._count, self._held = engine, count, 0
+        self._last = engine.latest()
+        self._arrays: dict[str, NDArray[Any]] = {
+            row.name: np.empty((count, *self._last._array(row.name).shape[1:]), row.dtype)
+            for row in self._last._rows
+            if row.by_time
+        }
+
+    def run(self, report: Callable[[float], None]) -> Record:
+        while self._engine.done < self._count:
+            self._engine.advance(report)
+            self._keep(self._engine.snapshots())
+        return self._result()
+
+    def salvage(self, *, with_latest: bool) -> Record:
+        if self._engine.done:
+            self._keep(self._engine.snapshots())
+        if self._held == 0 or (with_latest and self._held < self._count):
+            self._keep(self._engine.latest())
+        return self._result()
+
+    def _keep(self, piece: Record) -> None:
+        # A snapshot that is kept again, after an interruption, takes its own place.
+        row = int(np.searchsorted(self._arrays["time"][: self._held], piece.t[0]))
+        for name, array in self._arrays.items():
+            array[row] = piece._array(name)[0]
+        self._last, self._held = piece, row + 1
+
+    def _result(self) -> Record:
+        return self._last._with({name: a[: self._held] for name, a in self._arrays.items()})
 
 
 class InFile:

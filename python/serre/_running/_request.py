@@ -11,13 +11,17 @@ from .._base import _checks, _memory, _progress
 from .._base._checks import Array
 from .._results.schema import Schema
 from .._results.space import Space
-from . import _schedule
+from . import _gathering, _schedule, _thinning
+from ._gathering import Gathering
 from ._origin import Origin
+from ._thinning import Thinning
 
 METHODS = ("auto", "dop853", "rk4", "gauss", "ssp")
 
 #: Under this many nodes each, threads cost more than they gain.
 _NODES_PER_THREAD = 8192
+#: For each node: the sums in the core, and the moments that are made of them.
+_BYTES_FOR_STATISTICS = 250
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,9 @@ class Options:
     output: object = None
     progress: object = None
     threads: object = None
+    statistics: object = None
+    fields: object = None
+    grid: object = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +61,9 @@ class Request:
     relaxation: bool
     threads: int
     progress: bool | None
+    gathering: Gathering
+    #: None if the snapshots are kept whole.
+    thinning: Thinning | None
 
     def described(self) -> dict[str, Any]:
         """What a record's settings say of it."""
@@ -78,6 +88,10 @@ def checked(options: Options, schema: Schema, space: Space, origin: Origin) -> R
         relaxation=_relaxation(options.relaxation, method),
         threads=_threads(options.threads, math.prod(space.shape(("node",)))),
         progress=None if options.progress is None else _checks.flag("progress", options.progress),
+        gathering=_gathering.checked(
+            options.statistics, origin, float(asked[-1]), extendable=options.output is not None
+        ),
+        thinning=_thinning.checked(options.fields, options.grid, schema, space),
     )
 
 
@@ -86,10 +100,15 @@ def require_memory(
 ) -> None:
     """`working` is the solver's own bytes for each node."""
     nodes, kept = math.prod(space.shape(("node",))), 1 if stream else request.times.size
+    thinning, elements = request.thinning, math.prod(space.shape(("element",)))
+    numbers = nodes * len(schema.state) if thinning is None else thinning.numbers(nodes)
+    gathered = _BYTES_FOR_STATISTICS if request.gathering.window else 0
+    less = 'keep less of each with fields=["eta"] or grid=, ' if schema["eta"].optional else ""
     _memory.require(
-        nodes * (working + 8.0 * len(schema.state) * kept),
+        nodes * (working + gathered) + (8.0 * numbers + elements) * kept,
         f"a run with {kept:,} snapshot(s) of {nodes:,} nodes",
-        'ask for fewer times, write them to disk with output="run.nc", or use fewer elements',
+        f'ask for fewer times, {less}write them to disk with output="run.nc", or use fewer '
+        "elements",
     )
 
 

@@ -19,7 +19,7 @@ from .._results.stream import Stream
 from .._solution import Solution, SolverError
 from . import _extending, _origin, _request
 from ._engine import Engine
-from ._keeping import InFile, InMemory, Keeper
+from ._keeping import Collected, InFile, InMemory, Keeper
 from ._origin import Origin
 from ._request import Options, Request
 
@@ -31,6 +31,8 @@ class Prepared(NamedTuple):
     settings: Any
     #: What the model derived for this run, to be recorded with its arguments.
     derived: dict[str, Any]
+    #: The level from which the core measures, above the user's datum.
+    level: float = 0.0
 
 
 class Runnable(abc.ABC):
@@ -83,7 +85,7 @@ def solve(model: Runnable, given: Mapping[str, object], options: Options) -> Sol
                 return Solution._of(origin.extended)
         working = model._working_bytes(request.method)
         _request.require_memory(request, schema, space, working, stream=output is not None)
-        origin, settings, derived = model._prepare(origin, float(request.times[-1]))
+        origin, settings, derived, level = model._prepare(origin, float(request.times[-1]))
         blank = Record(
             mesh=model.mesh,
             settings=described | derived,
@@ -91,7 +93,9 @@ def solve(model: Runnable, given: Mapping[str, object], options: Options) -> Sol
             _schema=schema,
             _values={"bed": bed},
         )
-        run = _drive(_keeper(blank, settings, origin, request, output, stack), origin, request)
+        rows = request.times.size if output is None and request.thinning is None else 1
+        engine = Engine(blank, settings, level, origin, request, rows)
+        run = _drive(_keeper(engine, origin, request, output, stack), origin, request)
     model._review(run, settings, origin)
     return run
 
@@ -107,17 +111,15 @@ def _start(
 
 
 def _keeper(
-    blank: Record,
-    settings: Any,
+    engine: Engine,
     origin: Origin,
     request: Request,
     output: Path | None,
     stack: contextlib.ExitStack,
 ) -> Keeper:
     count = request.times.size
-    engine = Engine(blank, settings, origin, request, count if output is None else 1)
     if output is None:
-        return InMemory(engine, count)
+        return InMemory(engine, count) if request.thinning is None else Collected(engine, count)
     stream = Stream(output, request.gauge_times, origin.extended)
     stack.callback(stream.close)
     return InFile(engine, count, origin.time, stream)
