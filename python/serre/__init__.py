@@ -14,6 +14,7 @@ from ._inputs._rasters.raster import Raster
 from ._inputs._rasters.read import read_raster
 from ._inputs._tables import Table, read_table
 from ._models._boundaries import Characteristic, Dirichlet, Discharge, Open, Sponge, Wall
+from ._models._coast import Coast
 from ._models._linear import LinearSerre
 from ._models._nonlinear import Breaking, Serre
 from ._running._sweep import sweep
@@ -26,6 +27,7 @@ _moved.register()
 __all__ = [
     "Breaking",
     "Characteristic",
+    "Coast",
     "Dirichlet",
     "Discharge",
     "Gauges",

@@ -1,0 +1,243 @@
+"""The results of `Coast`: files of format 2, continuing, statistics and thinner snapshots."""
+
+import dataclasses
+import os
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import pytest
+import rasterio
+import scipy.stats
+import xarray as xr
+from coasts import GAUGES, LEVEL, basin, flume, gauges, hump, plane, shore, slope
+from runs import assert_same
+
+import serre
+from serre._results import reader, statistics, writer
+
+DATA = Path(__file__).with_name("data")
+EXACT = {"dt": 0.025, "tolerance": 1e-11}
+STATISTICS = ("mean_level", "hs", "height", "u")
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.nc"
+
+
+def solved(build, start=hump, **options):
+    model = build()
+    everything = {"gauges": gauges(model), "gauge_interval": 0.2, "statistics": (0.5, 2)}
+    return model.solve(start, **{"times": [0, 1, 2], **everything, **options})
+
+
+@pytest.mark.parametrize("build", [basin, shore, flume])
+@pytest.mark.parametrize("options", [{}, {"fields": ["u"]}, {"fields": []}, {"grid": 9}])
+def test_saved_streamed_and_held_results_are_the_same(build, options, path):
+    run = solved(build, **options)
+    for places in (None, 11):
+        run.save(path, places)
+        assert_same(serre.load(path), run)
+        with xr.open_dataset(path) as opened, netCDF4.Dataset(path) as plain:
+            assert plain.serre_format == 2
+            for name, expected in run.to_xarray(places).variables.items():
+                xr.testing.assert_equal(opened.variables[name], expected)
+    assert_same(solved(build, output=path, **options), run, seconds=False)
+    assert_same(serre.load(path), run, seconds=False)
+
+
+def test_a_large_file_is_read_as_it_is_used(path, monkeypatch):
+    monkeypatch.setattr(reader, "_MAPPED_FROM", 0)
+    run = solved(shore, output=path)
+    assert run.eta.dtype.isnative and "run-up" in repr(run)
+    assert_same(run, solved(shore), seconds=False)
+
+
+def test_a_dataset_has_labels_and_no_values_on_dry_land():
+    run = solved(shore)
+    data = run.to_xarray()
+    assert data.eta.dims == data.v.dims == ("time", "y", "x")
+    assert (data.mass.units, data.hs.units, data.gauge_v.units) == ("m3", "m", "m s-1")
+    assert (data.eta.notnull() == run.wet).all() and not run.wet[:, 0, -1].any()
+    assert np.isnan(data.hs[0, -1]) and data.hs[0, 0] == run.statistics.hs[0, 0]
+    assert not [name for name in data if name.startswith(("stat_", "raw_", "regime"))]
+
+
+def test_a_regular_grid_has_the_values_at_its_places():
+    run = basin().solve(lambda x, y: LEVEL + 1e-4 * x**2 * y, times=0)
+    data = run.to_xarray(x=[1, 6.5, 11], y=[0.5, 6])
+    expected = (LEVEL + 1e-4 * data.y * data.x**2).values
+    expected[1, 1] = np.nan
+    np.testing.assert_allclose(data.eta[0], expected, atol=1e-13)
+    assert run.to_xarray(25).eta.shape == run.to_xarray(y=15).eta.shape == (1, 15, 25)
+
+
+def test_gdal_finds_a_feature_where_the_bed_had_it(path):
+    x, y = 500_000 + np.arange(0, 201.0, 5), 6_100_000 + np.arange(0, 121.0, 5)
+    mound = np.exp(-((x - 500_150) ** 2 + (y[:, None] - 6_100_030) ** 2) / 900)
+    bed = serre.Raster(x, y, 3 * mound - 8, crs="EPSG:32631")
+    mesh = serre.Mesh2D.uniform(x[[0, -1]], y[[0, -1]], (10, 6), 3)
+    coast = dataclasses.replace(serre.Coast(mesh, bed=bed), manning=0.02)
+    (lon,), (lat,) = rasterio.warp.transform("EPSG:32631", "EPSG:4326", [500_150], [6_100_030])
+    run = coast.solve(times=0, gauges=[(lon, lat)])
+    np.testing.assert_allclose([run.gauges.x, run.gauges.y], [[500_150], [6_100_030]], atol=1e-3)
+    run.save(path)
+    serre.load(path).save(path, x=21)
+    with rasterio.open(f'NETCDF:"{path}":bed') as opened:
+        assert opened.crs.to_epsg() == 32631
+        levels = opened.read(1)
+        top = opened.xy(*np.unravel_index(levels.argmax(), levels.shape))
+    assert top == pytest.approx((500_150, 6_100_030), abs=1e-6)
+
+
+def test_gauges_as_csv(tmp_path):
+    run = solved(basin)
+    run.gauges.to_csv(tmp_path / "gauges.csv")
+    table = serre.read_table(tmp_path / "gauges.csv")
+    assert np.array_equal(table["v at 6.1 4"], run.gauges.v[:, 1])
+
+
+def test_a_damaged_file_is_read_or_refused_with_its_name(path, rng):
+    solved(shore, grid=5).save(path)
+    good = path.read_bytes()
+    header = good.index(np.array(plane().x[1], ">f8").tobytes())
+    refused = 0
+    for _ in range(int(os.environ.get("SERRE_FUZZ_ROUNDS", 300))):
+        data = bytearray(good)
+        data[rng.integers(header)] = rng.integers(256)
+        path.write_bytes(data)
+        try:
+            run = serre.load(path)
+        except ValueError as error:
+            assert path.name in str(error)
+            refused += 1
+        else:
+            assert repr(run) and run.highest.shape == (16, 24)
+    assert refused > 30
+
+
+@pytest.mark.parametrize("build", [basin, shore, flume])
+@pytest.mark.parametrize("options", [{}, {"fields": "eta"}, {"grid": 7}])
+def test_an_extended_file_is_the_unbroken_run(build, options, path):
+    whole = solved(build, **EXACT, **options)
+    with pytest.warns(UserWarning, match="incomplete until the file is extended"):
+        solved(build, times=[0, 1], output=path, **EXACT, **options)
+    run = solved(build, path, output=path, **EXACT, **options)
+    expected, found = whole.to_xarray(), run.to_xarray()
+    # Where the surface hardly moves, these are ratios of rounding errors.
+    shapes = ["skewness", "asymmetry"]
+    xr.testing.assert_allclose(found.drop_vars(shapes), expected.drop_vars(shapes), atol=1e-7)
+    moving = expected.hs > 1e-3
+    xr.testing.assert_allclose(
+        found[shapes].where(moving), expected[shapes].where(moving), atol=1e-3
+    )
+    assert_same(solved(build, path, output=path, **EXACT, **options), run)
+
+
+def test_a_kill_within_a_snapshot_counts_no_time_twice(path, monkeypatch):
+    put, headers = writer.put, []
+
+    def dying(file, offset, data):
+        headers.append(offset == 0)
+        if sum(headers) > 3:
+            raise OSError("killed")
+        put(file, offset, data)
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="killed"):
+        patch.setattr(writer, "put", dying)
+        basin().solve(hump, times=[1, 1.5, 2], statistics=(0, 2), output=path, **EXACT)
+    held = serre.load(path)
+    assert held.statistics.end == pytest.approx(held.t[-1]) == 1.5
+    run = basin().solve(path, times=2, statistics=(0, 2), output=path, **EXACT)
+    whole = basin().solve(hump, times=2, statistics=(0, 2), **EXACT)
+    np.testing.assert_allclose(run.statistics.hs, whole.statistics.hs, atol=1e-8)
+
+
+def test_statistics_may_begin_in_an_extension_and_are_never_dropped(path):
+    basin().solve(hump, times=[0, 1], output=path, **EXACT)
+    first = basin().solve(path, times=2, statistics=(1.5, 2), output=path, **EXACT)
+    later = basin().solve(path, times=3, output=path, **EXACT)
+    assert list(later.t) == [0, 1, 2, 3]
+    np.testing.assert_array_equal(later.statistics.hs, first.statistics.hs)
+    before = path.read_bytes()
+    for options, message in [
+        ({"statistics": (3, 4)}, "would replace the file's, those from 1.5 to 2 s"),
+        ({"statistics": (1.5, 4)}, "the earlier run has those from 1.5 to 2 s"),
+        ({"fields": ["eta"]}, r"keeps fields=\['eta', 'u', 'v'\] on the nodes"),
+        ({"grid": 5}, "same fields and grid"),
+        ({"gauges": GAUGES}, "gauges"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            basin().solve(path, times=4, output=path, **EXACT, **options)
+    with pytest.raises(ValueError, match=r"was computed with manning = 0\.0, not 0\.03"):
+        basin(manning=0.03).solve(path, times=3, output=path, **EXACT)
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("build", [basin, flume])
+def test_statistics_are_those_of_dense_snapshots(build):
+    times = np.linspace(0.5, 4.5, 401)
+    dense = build().solve(hump, times=times, dt=0.01)
+    found = build().solve(hump, times=5, statistics=(0.5, 4.5), dt=0.01).statistics
+    assert (found.start, found.end) == pytest.approx((0.5, 4.5))
+
+    def mean(values):
+        return np.trapezoid(values, times, axis=0) / 4
+
+    departure = dense.eta - mean(dense.eta)
+    sigma = np.sqrt(mean(departure**2))
+    expected = mean(dense.eta), 4 * sigma, np.ptp(dense.eta, axis=0), mean(dense.u)
+    for name, values in zip(STATISTICS, expected, strict=True):
+        np.testing.assert_allclose(getattr(found, name), values, atol=2e-4, err_msg=name)
+    moving = sigma > 2e-3
+    skewness = mean(departure**3)[moving] / sigma[moving] ** 3
+    np.testing.assert_allclose(found.skewness[moving], skewness, atol=0.03)
+
+
+def test_pooled_moments_are_those_of_the_whole_series(rng):
+    def moments(series, start):
+        central = [scipy.stats.moment(series, order) for order in (2, 3)]
+        names = "mean variance third lowest highest start duration"
+        values = series.mean(0), *central, series.min(0), series.max(0), start, len(series)
+        return {f"stat_{n}": np.array(v, float) for n, v in zip(names.split(), values, strict=True)}
+
+    series = 1000 + np.cumsum(rng.gamma(2, size=(90, 4)) - 2, axis=0)
+    pooled = statistics.pooled(moments(series[:20], 5), moments(series[20:], 25))
+    for name, expected in moments(series, 5).items():
+        np.testing.assert_allclose(pooled[name], expected, rtol=1e-9, err_msg=name)
+    np.testing.assert_allclose(statistics.DERIVED["skewness"](pooled), scipy.stats.skew(series))
+
+
+def test_chosen_fields_and_a_grid_keep_what_the_whole_run_has():
+    whole, chosen = solved(shore), solved(shore, fields=["v", "eta"])
+    np.testing.assert_array_equal(chosen.v, whole.v)
+    with pytest.raises(AttributeError, match="did not keep u; name it in the fields"):
+        chosen.sample(1, 1)
+    run = solved(shore, fields=["eta"], grid=([1, 5, 6.5, 11.9], 5))
+    expected = whole.to_xarray(run.grid.x, run.grid.y).eta
+    np.testing.assert_array_equal(run.grid.eta, expected)
+    assert np.isnan(run.grid.eta[:, :, 3]).all() and np.isfinite(run.grid.eta[:, :, 0]).all()
+    np.testing.assert_array_equal(run.statistics.hs, whole.statistics.hs)
+    np.testing.assert_array_equal(run.gauges.u, whole.gauges.u)
+    with pytest.raises(AttributeError, match=r"use run\.grid\.eta"):
+        _ = run.eta
+    assert "Gridded(3 snapshot(s) at 4 × 5 places)" in repr(run)
+
+
+def test_land_stays_dry_when_a_run_goes_on_over_a_lower_bed():
+    first = shore().solve(times=0.1)
+    land = first.bed > LEVEL + 0.02
+    run = basin(bed=lambda x, y: slope(x, y) - 0.3).solve(first, times=0.1)
+    assert np.array_equal(run.eta[0][land], run.bed[land])
+    np.testing.assert_allclose(run.eta[0][first.wet[0]], LEVEL, atol=1e-12)
+
+
+def test_a_run_passes_between_serre_and_coast():
+    coast = flume(bed=lambda x: slope(x) - LEVEL, level=0)
+    classical = serre.Serre(coast.mesh, bed=coast.bed, boundary=(serre.Wall(), serre.Wall()))
+    for one, other in ((coast, classical), (classical, coast)):
+        first = one.solve(lambda x: hump(x) - LEVEL, times=1)
+        second = other.solve(first, times=[1, 1.5])
+        np.testing.assert_allclose(second.eta[0], first.eta[-1], atol=1e-12)
+        assert second.mass[1] == pytest.approx(second.mass[0], abs=1e-12)
