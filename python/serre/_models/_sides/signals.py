@@ -2,7 +2,8 @@
 
 What a side does to a component is a smooth function T(ω). Interpolate it between C Chebyshev
 frequencies, T(ω) = Σ L_c(ω) T(ω_c), and the sum over a whole Fourier series becomes
-Σ T(ω_c) z_c(t), where z_c is that series filtered by L_c.
+Σ T(ω_c) z_c(t), where z_c is that series filtered by L_c. Where the wave heads straight in, a few
+combinations of those signals carry all that matters.
 """
 
 from __future__ import annotations
@@ -68,6 +69,19 @@ def _frequencies(edge: Edge, rows: tables.Rows, heading: float, omega: Array, su
     return nodes
 
 
+def _combinations(values: Complex, weighted: Array) -> tuple[Complex, Complex]:
+    """Matrices (C, few) and (R, few, K) whose product is the tables, as `weighted` sees them."""
+    flat = values.transpose(1, 0, 2).reshape(values.shape[1], -1)
+    seen = np.linalg.qr(weighted, mode="r") @ flat
+    # Each quantity counts alike, whatever its unit.
+    sizes = np.linalg.norm(seen, axis=0).reshape(len(values), -1).max(axis=0)
+    sizes = np.tile(np.where(sizes > 0, sizes, 1), len(values))
+    _, strengths, directions = np.linalg.svd(seen / sizes, full_matrices=False)
+    kept = directions[: max(np.count_nonzero(strengths > 1e-4 * np.sqrt(len(values))), 1)]
+    few = (kept * sizes).reshape(len(kept), len(values), -1).transpose(1, 0, 2)
+    return flat / sizes @ kept.conj().T, np.ascontiguousarray(few)
+
+
 def sea(
     edge: Edge, rows: tables.Rows, series: Harmonics, heading: float, ramp: float, repeats: bool
 ) -> Sea | None:
@@ -83,10 +97,16 @@ def sea(
     nodes = _frequencies(edge, rows, heading, omega, sums[band])
 
     count = next_fast_len(max(3 * last, 8 * int(np.searchsorted(sums, 0.99)), 64))
-    _memory.require(40.0 * count * nodes.size, f"the wave at {edge.name}", "shorten its record")
-    filtered = np.zeros((count, nodes.size), np.complex128)
-    filtered[band] = series.amplitudes[band, None].conj() * _basis(nodes, omega)
+    _memory.require(30.0 * count * nodes.size, f"the wave at {edge.name}", "shorten its record")
+
+    train, basis = _unit(edge, nodes, heading), _basis(nodes, omega)
+    along, values = tables.along(train), tables.tables(train, rows)
+    spectra = series.amplitudes[band, None].conj() * basis
+    if not heading:
+        mixture, values = _combinations(values, np.sqrt(energy[band, None]) * basis)
+        spectra, along = spectra @ mixture, along[:, : mixture.shape[1]].copy()
+    filtered = np.zeros((count, spectra.shape[1]), np.complex128)
+    filtered[band] = spectra
     samples = np.fft.fft(filtered, axis=0, out=filtered).view(np.float64)
     signals = Signals(series.start, series.repeat / count, samples, repeats)
-    train = _unit(edge, nodes, heading)
-    return Sea(nodes, signals, ramp, tables.along(train), tables.tables(train, rows), rows.table)
+    return Sea(np.zeros(along.shape[1]), signals, ramp, along, values, rows.table)
