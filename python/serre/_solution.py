@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base._checks import Array
-from ._draw import _snapshots
-from ._results import gauges, reader, statistics, view, writer
+from ._draw import _maps, _snapshots
+from ._results import export, gauges, layers, reader, sea, statistics, view, writer
 from ._results.record import Record
 from ._results.schema import GRID, LINE, Schema
 
@@ -59,6 +59,21 @@ class Gauges:
         rows = [row for row in self._schema if row.is_reading]
         readings = {row: getattr(self, row.name.removeprefix("gauge_")) for row in rows}
         gauges.write_gauges(path, self._points, self.t, readings)
+
+    def sea_state(self, during: ArrayLike | None = None, *, segments: int = 7) -> sea.SeaState:
+        """Each gauge's spectrum and wave statistics, as `serre.analysis.sea_state` gives them.
+
+        Examples
+        --------
+        >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 6), depth=1, boundary="periodic")
+        >>> wave = lambda x: 0.1 * np.cos(2 * np.pi * x / 9)
+        >>> run = model.solve(wave, times=60, gauges=[0], gauge_interval=0.2)
+        >>> run.gauges.sea_state().h13.round(3)
+        array([0.2])
+        """
+        if not self.x.size:
+            raise ValueError("the run has no gauges; solve with gauges=[...] and a gauge_interval")
+        return sea.sea_state(self.t, self.eta, during, segments=segments)
 
     @property
     def _points(self) -> Array:
@@ -191,16 +206,60 @@ class Solution(Record):
         return Gridded(x=x, y=y[0] if y else None, t=self.t, _run=self)
 
     def plot(
-        self, field: str = "eta", *, times: ArrayLike | None = None, ax: Axes | None = None
+        self,
+        field: str = "eta",
+        *,
+        times: ArrayLike | None = None,
+        ax: Axes | None = None,
+        **options: Any,
     ) -> Axes:
-        """Draws "eta" or "u" against x at some of the times in s, as `serre.plots.profiles` does.
+        """Draws a field: in 1D as `serre.plots.profiles` does, and in 2D as `field_map` does.
+
+        In 2D `times` is one time in s, and the `options` are those of `serre.plots.field_map`.
 
         Examples
         --------
         >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
         >>> ax = model.solve(eta=0.1, times=[0, 1]).plot("u", times=[1])
         """
-        return _snapshots.profiles(self, field, times=times, ax=ax)
+        if "y" not in self._schema:
+            return _snapshots.profiles(self, field, times=times, ax=ax, **options)
+        if times is not None:
+            if np.size(times) != 1 or "t" in options:
+                raise ValueError("a map shows one time; give one, or use serre.plots.animate")
+            options["t"] = np.ravel(times)[0]
+        return _maps.field_map(self, field, ax=ax, **options)
+
+    def to_raster(
+        self,
+        field: str | ArrayLike,
+        path: str | os.PathLike[str],
+        *,
+        t: float | None = None,
+        spacing: float | None = None,
+    ) -> None:
+        """Writes a field of a 2D run as a map, north up, in the system of the bed's file.
+
+        Dry land, solids and all outside the mesh have no data.
+
+        Parameters
+        ----------
+        field, t
+            As for `serre.plots.field_map`.
+        path
+            It ends in .tif for GeoTIFF, or in .nc for NetCDF with a `grid_mapping`.
+        spacing
+            The cells' width in m; by default that between nodes in the finer part of the mesh.
+
+        Examples
+        --------
+        >>> basin = serre.Coast(serre.Mesh2D.uniform((0, 12), (0, 8), (6, 4), 4), bed=-1)
+        >>> basin.solve(times=1).to_raster("bed", "bed.tif", spacing=2)
+        >>> serre.read_raster("bed.tif")
+        Raster([1, 11] × [1, 7] m, 6 × 4 values from -1 to -1)
+        """
+        layers.require_plane(self, "to_raster", "to_xarray or save")
+        export.write(layers.of(self, field, layers.row_for(self, field, t)), path, spacing)
 
     def to_xarray(
         self, x: ArrayLike | int | None = None, y: ArrayLike | int | None = None

@@ -13,10 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _checks, _paths
+from .._geometry._mesh2d import Mesh2D
+from .._results import layers
 from .._results.record import Record
-from . import _axes, _curves, _snapshots
+from . import _axes, _curves, _maps, _snapshots
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from PIL.Image import Image
 
 _Limits = tuple[float, float]
@@ -60,6 +63,7 @@ def animate(
     frames: int = 100,
     fps: float = 12.5,
     dpi: int = 80,
+    limits: ArrayLike | None = None,
 ) -> Animation:
     """Animates the snapshots as a GIF, which shows in Jupyter and is written to `path` if given.
 
@@ -67,13 +71,15 @@ def animate(
     ----------
     field
         "eta", "u", or "surface" for the water over the bed. By default "surface", or "eta" if
-        the bed is flat.
+        the bed is flat. In 2D a map of "eta", "u", "v", "speed" or "depth".
     xlim, ylim
         The axes' limits, in m or m/s. By default the whole run fits, or all that lies in `xlim`.
     frames
         The most snapshots to use, evenly picked.
     fps, dpi
-        Frames per second, up to 50, and pixels per inch of the 8 by 3.5 inch picture.
+        Frames per second, up to 50, and pixels per inch of a picture about 8 inches wide.
+    limits
+        In 2D, the values at the two ends of the colours.
 
     Examples
     --------
@@ -82,23 +88,18 @@ def animate(
     >>> movie = serre.plots.animate(run, "hump.gif")
     """
     _curves.require_history(run, "animate")
-    if field is None:
-        field = "surface" if np.ptp(run.bed) else "eta"
-    _checks.choice("field", field, (*_curves.labels(run), "surface"))
     rows = _curves.spread(run, _checks.whole("frames", frames, 2))
     rate, dpi = _checks.positive("fps", fps, 0.1), _checks.whole("dpi", dpi, 20, 400)
     if rate > 50:
         raise ValueError(f"fps must be at most 50, the most that a GIF plays at, not {rate:g}")
     target = None if path is None else _target(path)
-    across = (run.x[0], run.x[-1]) if xlim is None else _limits("xlim", xlim)
-    if max(across) <= run.x[0] or min(across) >= run.x[-1]:
-        raise ValueError(
-            f"xlim is {_checks.show(xlim)}, outside the mesh; "
-            f"let it overlap [{run.x[0]:g}, {run.x[-1]:g}]"
-        )
-    up = _extent(run, field, rows, across) if ylim is None else _limits("ylim", ylim)
-
-    pictures, buffer = _pictures(run, field, rows, across, up, dpi), io.BytesIO()
+    if isinstance(run.mesh, Mesh2D):
+        figures = _map_frames(run, "eta" if field is None else field, rows, xlim, ylim, limits)
+    elif limits is None:
+        figures = _curve_frames(run, field, rows, xlim, ylim)
+    else:
+        raise ValueError("limits is for the colours of a run in 2D; in 1D give ylim")
+    pictures, buffer = _pictures(figures, dpi), io.BytesIO()
     next(pictures).save(
         buffer, "GIF", save_all=True, append_images=pictures, duration=1000 / rate, loop=0
     )
@@ -119,13 +120,6 @@ def _target(path: object) -> Path:
     return _paths.target(target)
 
 
-def _limits(name: str, given: ArrayLike) -> _Limits:
-    pair = _checks.vector(name, given)
-    if pair.size != 2 or pair[0] == pair[1]:
-        raise ValueError(f"{name} must be two different numbers, not {_checks.show(given)}")
-    return float(pair[0]), float(pair[1])
-
-
 def _extent(run: Record, field: str, rows: list[int], xlim: _Limits) -> _Limits:
     """Limits that hold every frame within `xlim`."""
     left, right = np.clip(sorted(xlim), run.x[0], run.x[-1])
@@ -141,15 +135,19 @@ def _extent(run: Record, field: str, rows: list[int], xlim: _Limits) -> _Limits:
     return low - margin, high + margin
 
 
-def _pictures(
-    run: Record, field: str, rows: list[int], xlim: _Limits, ylim: _Limits, dpi: int
-) -> Iterator[Image]:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
+def _curve_frames(
+    run: Record, field: str | None, rows: list[int], xlim: ArrayLike | None, ylim: ArrayLike | None
+) -> Iterator[Figure]:
+    """One figure, redrawn for each row."""
     from matplotlib.figure import Figure
-    from PIL import Image
 
-    figure = Figure(figsize=(8, 3.5), dpi=dpi, layout="constrained")
-    canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
+    if field is None:
+        field = "surface" if np.ptp(run.bed) else "eta"
+    _checks.choice("field", field, (*_curves.labels(run), "surface"))
+    across = _axes.within("xlim", xlim, run.x)
+    up = _extent(run, field, rows, across) if ylim is None else _axes.limits("ylim", ylim)
+    figure = Figure(figsize=(8, 3.5), layout="constrained")
+    ax = figure.add_subplot()
     for row in rows:
         for artist in [*ax.lines, *ax.collections]:
             artist.remove()
@@ -158,9 +156,42 @@ def _pictures(
         else:
             ax.plot(*_curves.curve(run, field, row), color="C0")
             ax.set(xlabel=_axes.X, ylabel=_curves.label(run, field))
-        ax.set(xlim=xlim, ylim=ylim)
+        ax.set(xlim=across, ylim=up)
         ax.set_title(f"t = {run.t[row]:.5g} s", loc="left", y=1)
-        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+        yield figure
+
+
+def _map_frames(
+    run: Record,
+    field: str,
+    rows: list[int],
+    xlim: ArrayLike | None,
+    ylim: ArrayLike | None,
+    limits: ArrayLike | None,
+) -> Iterator[Figure]:
+    from matplotlib.figure import Figure
+
+    if not layers.quantity(run, field).by_time:
+        raise ValueError(f'{_checks.show(field)} does not change in time; animate "eta" or "speed"')
+    plan, first = _maps.view(run, xlim, ylim), layers.of(run, field, rows[0])
+    coarse = (layers.of(run, field, row).on_grid(plan.x[::5], plan.y[::5]) for row in rows)
+    style = _maps.colours(run, first, coarse, limits, None)
+    figure = Figure(figsize=plan.size, layout="compressed")
+    ax = figure.add_subplot()
+    _maps.draw(ax, run, plan, first.on_grid(plan.x, plan.y), first.quantity.label, style)
+    for row in rows:
+        ax.images[-1].set_data(layers.of(run, field, row).on_grid(plan.x, plan.y))
+        ax.set_title(f"t = {run.t[row]:.5g} s", loc="left", y=1)
+        yield figure
+
+
+def _pictures(figures: Iterator[Figure], dpi: int) -> Iterator[Image]:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    for figure in figures:
+        figure.set_dpi(dpi)
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
         # The first frame settles the layout, so that the axes stand still.
         figure.set_layout_engine("none")
         picture = Image.frombytes("RGBA", size, pixels).convert("RGB")

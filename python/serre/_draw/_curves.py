@@ -21,6 +21,12 @@ def require_run(run: object) -> None:
         )
 
 
+def require_line(run: Record, what: str) -> None:
+    require_run(run)
+    if not isinstance(run.mesh, Mesh):
+        raise ValueError(f"{what} is for 1D, and this run is in 2D; use field_map or transect")
+
+
 def require_history(run: Record, what: str) -> None:
     require_run(run)
     if run.t.size < 2:
@@ -43,16 +49,6 @@ def label(run: Record, field: object) -> str:
 def spread(run: Record, most: int) -> list[int]:
     """At most that many snapshots, evenly picked from the first to the last."""
     return [round(row) for row in np.linspace(0, run.t.size - 1, min(most, run.t.size))]
-
-
-def row_at(run: Record, name: str, t: float) -> int:
-    row = int(np.abs(run.t - t).argmin())
-    if abs(run.t[row] - t) > 1e-5 * np.ptp(run.t) + 1e-9 * abs(t):
-        raise ValueError(
-            f"{name} asks for {t:g} s, where the run has no snapshot; the nearest is at "
-            f"{run.t[row]:.10g} s. Take that, or add the time to those of solve"
-        )
-    return row
 
 
 def places(mesh: Mesh, values: Array) -> Array:

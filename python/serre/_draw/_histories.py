@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._base import _checks
 from .._base._checks import Array
 from .._inputs import _series
+from .._results import layers
 from .._results.record import Record
 from . import _axes, _curves
 
@@ -40,12 +41,14 @@ def gauges(
     2
     """
     _curves.require_run(run)
-    x, t, eta = map(run._array, ("gauge", "gauge_time", "gauge_eta"))
+    points, t, eta = run._gauge_points, run._array("gauge_time"), run._array("gauge_eta")
+    x, *y = points.T
     if not x.size:
         raise ValueError("the run has no gauges; solve with gauges=[...] and a gauge_interval")
     table = None if measured is None else _during(t, _table(measured, x.size))
     panels = _axes.stack(axes, x.size)
-    dry = (eta - _curves.bed(run, x) <= run._film) & run._has_shore
+    bed = layers.of(run, "bed").at(x, *y) if y else _curves.bed(run, x)
+    dry = (eta - bed <= run._film) & run._has_shore
     for index, ax in enumerate(panels):
         if table is not None:
             ax.plot(table[:, 0], table[:, index + 1], "k.", markersize=2.5, label="measured")
@@ -55,7 +58,8 @@ def gauges(
         if dry[:, index].any():
             land = np.where(dry[:, index], eta[:, index], np.nan)
             ax.plot(t, land, color=_axes.LAND, linewidth=3, marker=marker, label="dry")
-        ax.set_title(f"$x$ = {x[index]:g} m", loc="left", fontsize="medium")
+        place = f"{index}: ({x[index]:.7g}, {y[0][index]:.7g})" if y else f"$x$ = {x[index]:g}"
+        ax.set_title(f"{place} m", loc="left", fontsize="medium")
         ax.set_ylabel(_curves.label(run, "eta"))
         if dry[:, index].any() or (index == 0 and table is not None):
             _axes.legend_beside(ax)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _checks
+from .._results import layers
 from .._results.record import Record
 from . import _axes, _curves
 
@@ -36,12 +37,12 @@ def profiles(
     >>> len(serre.plots.profiles(run, "u", times=[1, 2]).lines)
     2
     """
-    _curves.require_run(run)
+    _curves.require_line(run, "profiles")
     label = _curves.label(run, field)
     if times is None:
         rows = _curves.spread(run, _MOST_CURVES)
     else:
-        rows = [_curves.row_at(run, "times", t) for t in _checks.vector("times", times)]
+        rows = [layers.row_at(run, "times", t) for t in _checks.vector("times", times)]
     if not rows:
         raise ValueError("times is empty; give some of the run's times, or leave it out")
     ax = _axes.single(ax)
@@ -65,8 +66,8 @@ def surface(run: Record, t: float | None = None, *, ax: Axes | None = None) -> A
     >>> serre.plots.surface(run).get_title()
     '$t$ = 1 s'
     """
-    _curves.require_run(run)
-    row = run.t.size - 1 if t is None else _curves.row_at(run, "t", _checks.number("t", t))
+    _curves.require_line(run, "surface")
+    row = run.t.size - 1 if t is None else layers.row_at(run, "t", _checks.number("t", t))
     ax = _axes.single(ax)
     draw_surface(ax, run, row)
     ax.set_title(f"$t$ = {run.t[row]:.6g} s")
@@ -98,6 +99,7 @@ def spacetime(run: Record, field: str = "eta", *, ax: Axes | None = None) -> Axe
     """
     from matplotlib import colormaps
 
+    _curves.require_line(run, "spacetime")
     _curves.require_history(run, "spacetime")
     label = _curves.label(run, field)
     ax = _axes.single(ax, (8, 4.5))

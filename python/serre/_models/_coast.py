@@ -27,7 +27,7 @@ from .._running import _run
 from .._running._origin import Origin, same_bed
 from .._running._request import Options
 from .._solution import Solution
-from . import _coast_fields, _handover, _sides
+from . import _coast_fields, _handover, _short_waves, _sides
 from ._boundaries import Sponge, Wall
 from ._coast_fields import Given, Located
 from ._describe import describe
@@ -299,6 +299,13 @@ class Coast(_run.Runnable):
                 shear=self.shear,
                 dispersion=self.dispersion,
                 rotation=self._frame.angle,
+            )
+            _short_waves.warn(
+                self.mesh,
+                self.level - self._bed(),
+                border,
+                self.gravity,
+                self.shear if self.dispersion else None,
             )
             _checks.assign(self, _prepared=border)
         prepared: _sides.Border = vars(self)["_prepared"]
