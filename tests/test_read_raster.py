@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -151,6 +152,18 @@ def test_scattered_points_give_a_plane_exactly(rng):
     assert not np.isnan(bed.z).any()
 
 
+def test_survey_lines_leave_no_gaps_between_their_ends(rng):
+    x, y = np.meshgrid(np.arange(500.0), np.arange(0, 500.0, 50)) + rng.normal(0, 0.3, (2, 10, 500))
+    bed = serre.read_raster(text(rows(np.column_stack([x.flat, y.flat, -9 + x.ravel() / 100]))))
+    assert bed.z == pytest.approx(np.broadcast_to(-9 + bed.x / 100, bed.z.shape), abs=0.05)
+
+
+def test_three_bare_columns_with_a_spacing_may_be_either():
+    with pytest.warns(UserWarning, match="first_row="):
+        assert serre.read_raster(text(rows(points())), spacing=10).z.shape == Z.shape
+    assert serre.read_raster("bed.txt", spacing=10, first_row="south", positive="up").x.size == 3
+
+
 def test_a_turned_geotiff_is_straightened():
     place, count = Affine(4, 3, 5e5, 3, -4, 6e6), np.arange(40) + 0.5
     i, j = np.meshgrid(count, count)
@@ -250,6 +263,12 @@ def test_a_survey_in_utm_is_laid_over_a_chart_in_degrees():
     places = chart.locate([(500_100, 6e6 + north) for north in (100, 25, -30)], crs=UTM).T
     assert chart.overlaid(survey)(*places) == pytest.approx([-5, -5, -20])
     assert chart.overlaid(survey, blend=50)(*places) == pytest.approx([-5, -12.5, -20], abs=1)
+
+
+def test_threads_may_read_at_once():
+    paths = [netcdf(labelled()), geotiff("bed.tif")] * 30
+    with ThreadPoolExecutor(6) as pool:
+        assert all(np.array_equal(bed.z, Z) for bed in pool.map(serre.read_raster, paths))
 
 
 def cut(path):

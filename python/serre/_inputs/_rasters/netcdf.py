@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,18 @@ from ..._base._checks import Array
 from . import labelled, words
 from .grid import Grid, Notes
 
+#: The NetCDF library crashes if two threads enter it, and xarray's lock does not cover opening.
+_LIBRARY = threading.Lock()
+
 
 @contextlib.contextmanager
 def opened(path: Path, variable: object) -> Iterator[Grid]:
+    with _LIBRARY, _opened(path, variable) as found:
+        yield found
+
+
+@contextlib.contextmanager
+def _opened(path: Path, variable: object) -> Iterator[Grid]:
     import xarray
 
     with path.open("rb") as file:

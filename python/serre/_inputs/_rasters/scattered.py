@@ -73,7 +73,7 @@ def interpolated(
     x: Array, y: Array, z: Array, bounds: Box, spacing: tuple[float, float] | None
 ) -> tuple[Array, Array, Array]:
     """Linear in the triangles between the points. Those that share a cell are averaged first."""
-    from scipy import interpolate, spatial
+    from scipy import interpolate, ndimage, spatial
 
     # Triangulation loses its digits in coordinates of millions.
     corner = np.array([bounds[0][0], bounds[1][0]])
@@ -103,5 +103,9 @@ def interpolated(
     outside[outside] = triangles.find_simplex(grid[outside]) < 0
     rim = _RIM * max(usual, *steps)
     nearest = spatial.KDTree(places).query(grid[outside], distance_upper_bound=rim)[1]
-    result[outside] = np.append(z, np.nan)[nearest]
+    if not outside.all():
+        # Between the ends of two survey lines, the triangles are near though no point is.
+        away, inner = ndimage.distance_transform_edt(outside, steps[::-1], return_indices=True)
+        result = np.where(away <= rim, result[tuple(inner)], np.nan)
+    result[outside] = np.where(nearest < z.size, z[nearest % z.size], result[outside])
     return along, up, result

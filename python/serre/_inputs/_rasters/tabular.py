@@ -49,6 +49,11 @@ def read(path: Path, layout: Layout, options: Options) -> Raster:
         return _points(read_table(path, names), True, notes, options)
     named = {words.role(name) for name in table.names} & {*words.ACROSS, *words.UP}
     if layout.columns is not None or (not layout.given() and (len(table.names) == 3 or named)):
+        if options.spacing and not named and layout.columns is None:
+            _checks.warn(
+                "the three columns were taken as x, y and the level; to say so give "
+                "columns=[0, 1, 2], or for a matrix give first_row="
+            )
         return _points(table, layout.columns is not None, notes, options)
     return _matrix(np.array(table), notes, layout, options)
 
