@@ -4,6 +4,7 @@ import dataclasses
 import pickle
 import threading
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import xarray as xr
@@ -265,6 +266,23 @@ def test_a_model_pickles_and_is_replaced_with_all_its_settings():
     other = dataclasses.replace(coast, shear=0)
     assert (other.shear, other.gravity, other.manning.max()) == (0, 9.7, 12 / 500)
     assert "manning=0 to 0.024" in repr(other)
+
+
+def test_a_model_takes_another_mesh():
+    mesh = serre.Mesh2D.uniform((0, 12), (0, 7), (3, 3), 2)
+    coast = dataclasses.replace(basin(manning=0.02), mesh=mesh, bed=floor)
+    assert coast.manning == 0.02 and coast.bed.shape == (9, 9)
+    with pytest.raises(ValueError, match=r"nodes at y = 0 are .* closer than the water is deep"):
+        serre.Coast(serre.Mesh2D([0, 1], [0, 1e-7], 2), bed=-1000)
+
+
+def test_plots_of_a_flume_know_its_level_and_its_statistics():
+    run = flume().solve(hump, times=[0, 1], statistics=(0, 1), fields=["eta"])
+    low, high = serre.plots.spacetime(run).collections[0].get_clim()
+    assert (low, high) == pytest.approx((LEVEL - 0.04, LEVEL + 0.04), abs=2e-3)
+    drawn = run.plot("hs").lines[0].get_ydata()
+    assert np.array_equal(drawn[:16], run.statistics.hs[:16]) and np.isnan(drawn[-1])
+    plt.close("all")
 
 
 def test_a_sweep_stacks_maps():

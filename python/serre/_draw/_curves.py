@@ -70,7 +70,10 @@ def places(mesh: Mesh, values: Array) -> Array:
 def water(run: Record, field: str, row: int, x: Array) -> Array:
     """A field of one snapshot at `x`, with NaN on dry land."""
     snapshot = run._snapshots(slice(row, row + 1))
-    eta, u = (values.ravel() for values in snapshot.sample(x))
+    # A run may have kept its surface alone, and then u is not drawn.
+    velocity = snapshot.u if field == "u" else snapshot.eta
+    straight = snapshot._shallow if snapshot._has_shore else None
+    eta, u = (run._space.sample(f, [x], straight).ravel() for f in (snapshot.eta, velocity))
     wet = snapshot.wet[0]
     if wet.all():
         return u if field == "u" else eta
@@ -80,7 +83,7 @@ def water(run: Record, field: str, row: int, x: Array) -> Array:
     shore = (share > 0) & (share < 1)
     level, speed = (
         np.interp(x[shore], nodes, wet * values[0]) / share[shore]
-        for values in (snapshot.eta, snapshot.u)
+        for values in (snapshot.eta, velocity)
     )
     eta[shore], u[shore] = np.minimum(eta[shore], level), speed
     dry = (share == 0) | (shore & (eta <= bed(run, x)))

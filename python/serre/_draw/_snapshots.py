@@ -25,6 +25,8 @@ def profiles(
 ) -> Axes:
     """Draws "eta" in m or "u" in m/s against x, one curve for each time. Dry land is left blank.
 
+    A field of the whole run, such as "highest" or the statistic "hs", is one curve.
+
     Parameters
     ----------
     times
@@ -38,6 +40,8 @@ def profiles(
     2
     """
     _curves.require_line(run, "profiles")
+    if field in [q.name for q in run._rows if q.dims == ("node",) and q.water]:
+        return _over_the_run(run, field, times, ax)
     label = _curves.label(run, field)
     if times is None:
         rows = _curves.spread(run, _MOST_CURVES)
@@ -52,6 +56,16 @@ def profiles(
     ax.update_datalim([(run.x[0], 0), (run.x[-1], 0)], updatey=False)
     ax.margins(x=0)
     _axes.legend_beside(ax)
+    return ax
+
+
+def _over_the_run(run: Record, field: str, times: object, ax: Axes | None) -> Axes:
+    if times is not None:
+        raise ValueError(f"{field} belongs to no one time; leave times out")
+    reached = run._wet(run.highest, run._straight(), run._film)
+    ax = _axes.single(ax)
+    ax.plot(run.x, np.where(reached, run._array(field), np.nan), linewidth=1.3)
+    ax.set(xlabel=_axes.X, ylabel=run._schema[field].label, xlim=(run.x[0], run.x[-1]))
     return ax
 
 
@@ -105,10 +119,17 @@ def spacetime(run: Record, field: str = "eta", *, ax: Axes | None = None) -> Axe
     ax = _axes.single(ax, (8, 4.5))
     rows, x = _curves.spread(run, _ROWS), np.linspace(run.x[0], run.x[-1], _COLUMNS)
     values = np.array([_curves.water(run, field, row, x) for row in rows])
-    reach = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    still = run.settings.get("level", 0.0) if run._schema[field].is_level else 0.0
+    reach = float(np.abs(np.nan_to_num(values - still)).max()) or 1.0
     colours = colormaps["RdBu_r"].with_extremes(bad=_axes.LAND)
     picture = ax.pcolormesh(
-        x, run.t[rows], values, cmap=colours, vmin=-reach, vmax=reach, rasterized=True
+        x,
+        run.t[rows],
+        values,
+        cmap=colours,
+        vmin=still - reach,
+        vmax=still + reach,
+        rasterized=True,
     )
     ax.figure.colorbar(picture, ax=ax, label=label)
     ax.set(xlabel=_axes.X, ylabel=_axes.T, xlim=(x[0], x[-1]), ylim=(run.t[0], run.t[-1]))

@@ -27,7 +27,7 @@ from .._running import _run
 from .._running._origin import Origin, same_bed
 from .._running._request import Options
 from .._solution import Solution
-from . import _coast_fields, _handover, _short_waves, _sides
+from . import _coast_fields, _handover, _short_waves, _sides, _slenderness
 from ._boundaries import Sponge, Wall
 from ._coast_fields import Given, Located
 from ._describe import describe
@@ -53,10 +53,11 @@ class _Bed:
 
 
 class _Manning:
-    def __get__(self, coast: Coast | None, _owner: type) -> Array:
+    def __get__(self, coast: Coast | None, _owner: type) -> float | Array:
         if coast is None:
             raise AttributeError("manning")
-        return coast._given["manning"].on_nodes()
+        given = coast._given["manning"]
+        return given.on_nodes() if given.number is None else given.number
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
@@ -108,7 +109,7 @@ class Coast(_run.Runnable):
     """
 
     mesh: Mesh | Mesh2D
-    #: These two are on the nodes.
+    #: These two are on the nodes, but for a `manning` that is one number.
     bed: _Bed = _Bed()
     manning: _Manning = _Manning()
     boundary: _sides.Checked
@@ -242,7 +243,7 @@ class Coast(_run.Runnable):
         given = {"eta": eta, "u": u, "v": v}
         if isinstance(self.mesh, Mesh2D):
             gauges = _sampling.gauges(self.mesh, gauges, self._frame)
-        elif np.any(_checks.array("v", given.pop("v"))):
+        elif callable(given.pop("v")) or np.any(_checks.array("v", v)):
             raise ValueError(f"v is {_checks.show(v)}, but the mesh is in 1D; leave v out")
         _memory.require(
             self._nodes * _BYTES_PER_NODE, f"a run on {self._nodes:,} nodes", "use fewer elements"
@@ -283,12 +284,7 @@ class Coast(_run.Runnable):
     def _border(self) -> _sides.Border:
         """The sides and sponges for the core. The first call refuses what cannot run."""
         if "_prepared" not in vars(self):
-            friction = self._space.blanked(self.manning, 0.0)
-            if friction.min() < 0:
-                raise ValueError(
-                    f"manning must be zero or positive, not {friction.min():g} as at "
-                    + self._space.where(int(friction.argmin()))
-                )
+            self._check_fields()
             border = _sides.prepare(
                 self.mesh,
                 self.boundary,
@@ -311,6 +307,26 @@ class Coast(_run.Runnable):
         prepared: _sides.Border = vars(self)["_prepared"]
         return prepared
 
+    def _check_fields(self) -> None:
+        friction = self._friction()
+        if friction.min() < 0:
+            raise ValueError(
+                f"manning must be zero or positive, not {friction.min():g} as at "
+                + self._space.where(int(friction.argmin()))
+            )
+        if self.dispersion:
+            depth = np.atleast_2d(self._space.blanked(self.level - self._bed(), 0.0))
+            for index, line in enumerate(self._lines):
+                _slenderness.check(line, depth.max(axis=index), "xy"[index])
+
+    @property
+    def _lines(self) -> tuple[Mesh, ...]:
+        mesh = self.mesh
+        return (mesh,) if isinstance(mesh, Mesh) else (mesh._along, mesh._up)
+
+    def _friction(self) -> Array:
+        return self._space.blanked(self._given["manning"].on_nodes(), 0.0)
+
     def _bed(self) -> Array:
         return self._given["bed"].on_nodes()
 
@@ -320,7 +336,7 @@ class Coast(_run.Runnable):
 
     def _description(self) -> dict[str, Any]:
         found = {name: describe(value) for name, value in self._arguments().items()}
-        friction = self.manning
+        friction = self._given["manning"].on_nodes()
         found["manning"] = describe(friction if np.ptp(friction) else friction.flat[0])
         if self._frame != Frame():
             found["frame"] = json.loads(self._frame.to_json())
@@ -357,15 +373,16 @@ class Coast(_run.Runnable):
         if self.source is None and all(isinstance(side, Wall | str) for side in sides):
             lowest = self._space.blanked(bed, np.inf).min()
             _checks.warn(
-                f"there is no water, and none can come in: the bed is nowhere lower than "
-                f"{lowest:g} m. It is a level, so negate a depth, or give the water's level="
+                f"there is no water, and none can come in: the bed is at {lowest:g} m or higher, "
+                "and the surface nowhere above it. bed, level and eta are heights above one "
+                "datum, so negate a depth, and add the level to an elevation"
             )
         return _DEPTH_IF_DRY
 
     def _settings(self) -> _settings.CoastSettings:
         mesh, space, border = self.mesh, self._space, self._border()
         return _settings.CoastSettings(
-            edges=[mesh.edges] if isinstance(mesh, Mesh) else [mesh.x_edges, mesh.y_edges],
+            edges=[line.edges for line in self._lines],
             degree=mesh.degree,
             lanes=self._lanes,
             bed=space.blanked(self._bed() - self.level, 0.0).ravel(),
@@ -373,7 +390,7 @@ class Coast(_run.Runnable):
             sides=border.sides,
             sponges=border.sponges,
             sponge_currents=border.sponge_currents,
-            manning=space.blanked(self.manning, 0.0).ravel(),
+            manning=self._friction().ravel(),
             gravity=self.gravity,
             shear=self.shear,
             dispersion=self.dispersion,

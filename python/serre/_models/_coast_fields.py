@@ -5,6 +5,7 @@ A mesh may be too large for one process, so each field can also be had for a str
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -39,6 +40,7 @@ class Given:
         if isinstance(mesh, Mesh2D):
             field = _fields2d.settled(name, field, mesh, frame)
         self.frame = field.frame if isinstance(field, Located) else _fields2d.frame_of(field)
+        self.number = _checks.number(name, field) if isinstance(field, numbers.Real) else None
         self._field = np.array(field) if type(field) in (np.ndarray, Located) else field
 
     def on_rows(self, rows: range) -> Array:
@@ -72,7 +74,11 @@ def forcing(source: Callable[..., Any], mesh: Mesh | Mesh2D) -> Callable[[float]
     form = "(mass source, acceleration)" if count == 2 else "(mass source, along x, along y)"
 
     def rows(t: float) -> Array:
-        parts = source(*places, t)
+        try:
+            parts = source(*places, t)
+        except TypeError as error:
+            error.add_note(f"source is called as source({'x' if count == 2 else 'x, y'}, t)")
+            raise
         listed = isinstance(parts, tuple | list) or np.ndim(parts) == count
         if not listed or len(parts) != count:
             raise TypeError(f"source must return {form}, not {_checks.show(parts)}")

@@ -24,7 +24,7 @@ from .._running import _run
 from .._running._origin import Origin
 from .._running._request import Options
 from .._solution import Solution
-from . import _ends, _sponges, _two_ends
+from . import _ends, _slenderness, _sponges, _two_ends
 from ._boundaries import End, Sponge
 from ._describe import describe
 from ._two_ends import Boundary as Boundary
@@ -64,16 +64,7 @@ class Model(_run.Runnable):
         self._sponge()
         if self.boundary != "periodic":
             _sponges.warn_if_reversed(self.sponges, *self.mesh.edges[[0, -1]])
-        slenderness = np.abs(self._still_depth()) / self.mesh.weights
-        if slenderness.max() > 1e6:
-            message = (
-                f"the nodes at x = {self.mesh.x[slenderness.argmax()]:g} are "
-                f"{slenderness.max():.1e} times closer than the water is deep, and rounding "
-                "errors grow as the square of that; use longer elements"
-            )
-            if slenderness.max() > 1e9:
-                raise ValueError(message)
-            _checks.warn(message)
+        _slenderness.check(self.mesh, np.abs(self._still_depth()))
 
     @abc.abstractmethod
     def _still_depth(self) -> Array:

@@ -100,12 +100,12 @@ def require_memory(
 ) -> None:
     """`working` is the solver's own bytes for each node."""
     nodes, kept = math.prod(space.shape(("node",))), 1 if stream else request.times.size
-    thinning, elements = request.thinning, math.prod(space.shape(("element",)))
+    thinning = request.thinning
     numbers = nodes * len(schema.state) if thinning is None else thinning.numbers(nodes)
     gathered = _BYTES_FOR_STATISTICS if request.gathering.window else 0
     less = 'keep less of each with fields=["eta"] or grid=, ' if schema["eta"].optional else ""
     _memory.require(
-        nodes * (working + gathered) + (8.0 * numbers + elements) * kept,
+        nodes * (working + gathered) + 8.0 * numbers * kept,
         f"a run with {kept:,} snapshot(s) of {nodes:,} nodes",
         f'ask for fewer times, {less}write them to disk with output="run.nc", or use fewer '
         "elements",
