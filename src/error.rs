@@ -49,6 +49,13 @@ pub enum Error {
     )]
     Endless { time: f64, place: Point, step: f64, remaining: f64, limit: f64 },
 
+    /// A stepper may try again with a shorter step.
+    #[error(
+        "at t = {time:.6} s {reason} near {place}, however short the step. Look there for \
+         a jump in the data or for elements far shorter than the depth"
+    )]
+    Stuck { time: f64, place: Point, reason: &'static str },
+
     /// An error from a caller's function, to be handed back unchanged.
     #[error(transparent)]
     Callback(Box<dyn std::error::Error + Send + Sync>),

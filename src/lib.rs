@@ -9,6 +9,9 @@ mod mesh;
 
 mod operators;
 
+mod plane;
+mod shallow;
+
 mod waves;
 
 mod stepping;
@@ -17,6 +20,7 @@ mod model;
 
 mod line;
 
+mod coast;
 mod linear;
 mod nonlinear;
 

@@ -77,4 +77,9 @@ pub trait Model: Send + Sync {
 
     /// What each node has seen in all the steps so far, such as the highest level.
     fn extremes(&self) -> Named;
+
+    /// The iterative solves so far, and their iterations.
+    fn effort(&self) -> [u64; 2] {
+        [0; 2]
+    }
 }

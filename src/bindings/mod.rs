@@ -1,5 +1,7 @@
 //! The extension module `serre._core`: conversion to and from Python, and nothing else.
 
+mod coast;
+mod link;
 mod model;
 mod run;
 mod settings;
@@ -31,6 +33,7 @@ impl From<Error> for PyErr {
             Error::Invalid(message) => PyValueError::new_err(message),
             Error::Unstable { time, place, .. }
             | Error::Collapsed { time, place }
+            | Error::Stuck { time, place, .. }
             | Error::Endless { time, place, .. } => {
                 let place: Vec<f64> = std::iter::once(place.x).chain(place.y).collect();
                 Failure::new_err((error.to_string(), time, place))
@@ -108,6 +111,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(eigenvalues, module)?)?;
     module.add_function(wrap_pyfunction!(amplification, module)?)?;
     module.add_function(wrap_pyfunction!(multiply_adds, module)?)?;
+    module.add_function(wrap_pyfunction!(coast::coast_rates, module)?)?;
     module.add_class::<model::Operator>()?;
     module.add_class::<run::Run>()
 }

@@ -6,6 +6,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn, PyReadwriteArrayD
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
+use super::coast::CoastSettings;
 use super::settings::Settings;
 use super::{Array, require_len};
 use crate::error::Point;
@@ -30,14 +31,21 @@ struct Request<'py> {
     tolerance: f64,
     relaxation: bool,
     threads: usize,
+    #[pyo3(default)]
+    statistics: Option<[f64; 2]>,
 }
 
 impl Request<'_> {
-    fn model(&self, settings: Settings) -> PyResult<Box<dyn Model>> {
-        let method = self.method.as_deref().map(Method::named).transpose()?;
+    fn model(&self, settings: &Bound<PyAny>) -> PyResult<Box<dyn Model>> {
         let control =
             Control { step: self.dt, tolerance: self.tolerance, relaxation: self.relaxation };
-        Ok(Box::new(Channel::new(settings.build()?, method, control)))
+        if settings.hasattr("sides")? {
+            return Ok(Box::new(
+                settings.extract::<CoastSettings>()?.build(control, self.statistics)?,
+            ));
+        }
+        let method = self.method.as_deref().map(Method::named).transpose()?;
+        Ok(Box::new(Channel::new(settings.extract::<Settings>()?.build()?, method, control)))
     }
 
     fn places(&self) -> PyResult<Vec<Point>> {
@@ -85,7 +93,7 @@ pub struct Run {
 #[pymethods]
 impl Run {
     #[new]
-    fn new(py: Python, settings: Settings, request: Request) -> PyResult<Self> {
+    fn new(py: Python, settings: &Bound<PyAny>, request: Request) -> PyResult<Self> {
         let model = request.model(settings)?;
         let outline = model.outline();
         let fields = request.fields.iter().map(|field| Ok(field.as_slice()?));
@@ -153,6 +161,11 @@ impl Run {
     /// The snapshots and the gauge times written so far.
     fn done(&self) -> (usize, usize) {
         (self.run.done, self.run.gauges.done)
+    }
+
+    /// The iterative solves so far, and their iterations.
+    fn effort(&self) -> [u64; 2] {
+        self.run.model.effort()
     }
 
     /// The method, the steps taken and rejected, the evaluations and the threads.

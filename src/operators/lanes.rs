@@ -45,11 +45,11 @@ macro_rules! vectorized {
     ($arch:expr, |$simd:ident| $body:expr) => {
         match $arch {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($simd) => vectorized!($simd => $body),
+            pulp::Arch::V4($simd) => $crate::operators::vectorized!($simd => $body),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($simd) => vectorized!($simd => $body),
+            pulp::Arch::V3($simd) => $crate::operators::vectorized!($simd => $body),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => vectorized!($simd => $body),
+            pulp::Arch::Neon($simd) => $crate::operators::vectorized!($simd => $body),
             _ => {
                 let $simd = pulp::Scalar::new();
                 $body
@@ -163,6 +163,32 @@ impl<S: Simd> V<S> {
         self.with(self.simd.min_f64s(self.raw, other.raw))
     }
 
+    #[inline(always)]
+    pub fn above(self, other: Self) -> Mask<S> {
+        Mask { raw: self.simd.greater_than_f64s(self.raw, other.raw), simd: self.simd }
+    }
+
+    #[inline(always)]
+    pub fn equals(self, value: f64) -> Mask<S> {
+        Mask { raw: self.simd.equal_f64s(self.raw, self.constant(value).raw), simd: self.simd }
+    }
+
+    #[inline(always)]
+    pub fn positive(self) -> Mask<S> {
+        self.above(self.constant(0.0))
+    }
+
+    /// The sum over the lanes.
+    #[inline(always)]
+    pub fn total(self) -> f64 {
+        self.lanes().iter().sum()
+    }
+
+    #[inline(always)]
+    pub fn greatest(self) -> f64 {
+        self.simd.reduce_max_f64s(self.raw)
+    }
+
     /// The power −1/3 of positive numbers: Newton's method from a third of the exponent.
     #[inline(always)]
     pub fn inverse_cube_root(self) -> Self {
@@ -174,6 +200,41 @@ impl<S: Simd> V<S> {
             root = root * self.constant(4.0 / 3.0).minus(self * (1.0 / 3.0) * root, root * root);
         }
         root
+    }
+}
+
+/// A truth value in each lane.
+#[derive(Clone, Copy)]
+pub struct Mask<S: Simd> {
+    raw: S::m64s,
+    simd: S,
+}
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub fn pick(self, yes: V<S>, no: V<S>) -> V<S> {
+        yes.with(self.simd.select_f64s(self.raw, yes.raw, no.raw))
+    }
+
+    /// The value where true, and elsewhere zero, even in place of a NaN.
+    #[inline(always)]
+    pub fn keep(self, value: V<S>) -> V<S> {
+        self.pick(value, value.constant(0.0))
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self { raw: self.simd.and_m64s(self.raw, other.raw), ..self }
+    }
+
+    #[inline(always)]
+    pub fn or(self, other: Self) -> Self {
+        Self { raw: self.simd.or_m64s(self.raw, other.raw), ..self }
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.keep(V::splat(self.simd, 1.0)).greatest() > 0.0
     }
 }
 

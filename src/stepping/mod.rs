@@ -2,6 +2,7 @@
 
 mod explicit;
 mod gauss;
+mod paced;
 mod pencil;
 mod radius;
 mod relaxation;
@@ -11,6 +12,7 @@ mod tableaus;
 
 use std::ops::Range;
 
+pub use paced::{Adaptive, Pace, Paced};
 pub use pencil::Pencil;
 pub use radius::radius;
 
@@ -50,8 +52,10 @@ pub trait System: Send + Sync {
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()>;
 
-    /// The energy, and its derivative in the direction `along`.
-    fn energy(&self, state: &[f64], along: &[f64]) -> [f64; 2];
+    /// The energy, and its derivative in the direction `along`, for steppers that relax.
+    fn energy(&self, _state: &[f64], _along: &[f64]) -> [f64; 2] {
+        [f64::NAN; 2]
+    }
 
     /// A place where the state has no meaning, such as one of negative depth.
     fn flaw(&self, _state: &[f64]) -> Option<Point> {
@@ -71,6 +75,10 @@ pub trait System: Send + Sync {
 
     /// Tells the system the length of the coming Euler steps, for terms it treats implicitly.
     fn set_euler_step(&mut self, _step: f64) {}
+
+    fn adaptive(&mut self) -> Option<&mut dyn Adaptive> {
+        None
+    }
 }
 
 /// The position of a state's largest value; a NaN is the largest of all.

@@ -1,11 +1,15 @@
 //! The data that an end of the domain is given, as a function of time.
 
 mod sampled;
+mod sea;
+mod series;
 mod soliton;
 
 use std::sync::Arc;
 
 pub use sampled::Sampled;
+pub use sea::{Sea, Signals, Tables};
+pub use series::Series;
 pub use soliton::Soliton;
 
 use crate::error::Result;

@@ -1,0 +1,255 @@
+//! One block of elements of a plane: its metric, and views of the fields on its nodes.
+
+use std::array::from_fn;
+
+use pulp::Simd;
+
+use super::Plane;
+use crate::mesh::Side;
+use crate::operators::{Buffer, Scratch, V, vectors, vectors_mut};
+
+/// Runs `body` on each block of a tile, compiled for each instruction set and dimension.
+macro_rules! cells {
+    ($plane:expr, $tile:expr, |$cell:ident| $body:expr) => {
+        $crate::operators::vectorized!($plane.arch, |simd| {
+            for block in $plane.blocks_of($tile) {
+                if $plane.dims() == 1 {
+                    let $cell = &$crate::plane::Cell::<_, 1>::new(simd, $plane, $tile, block);
+                    $body;
+                } else {
+                    let $cell = &$crate::plane::Cell::<_, 2>::new(simd, $plane, $tile, block);
+                    $body;
+                }
+            }
+        })
+    };
+}
+pub(crate) use cells;
+
+/// West, east, south or north.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Face(pub usize);
+
+impl Face {
+    #[inline(always)]
+    pub fn axis(self) -> usize {
+        self.0 / 2
+    }
+
+    #[inline(always)]
+    pub fn side(self) -> Side {
+        Side::BOTH[self.0 % 2]
+    }
+
+    #[inline(always)]
+    pub fn normal(self) -> f64 {
+        self.side().normal()
+    }
+
+    /// The node at place `j` along this face, in an element with `n` to an edge.
+    #[inline(always)]
+    pub fn node(self, n: usize, j: usize) -> usize {
+        if self.axis() == 0 { j * n + self.side().of(n) } else { self.side().of(n) * n + j }
+    }
+}
+
+/// One field on a block.
+#[derive(Clone, Copy)]
+pub struct Nodes<'a, S: Simd>(S, &'a [S::f64s]);
+
+pub struct NodesMut<'a, S: Simd>(S, &'a mut [S::f64s]);
+
+impl<S: Simd> Nodes<'_, S> {
+    #[inline(always)]
+    pub fn at(&self, node: usize) -> V<S> {
+        V::new(self.0, self.1[node])
+    }
+}
+
+impl<S: Simd> NodesMut<'_, S> {
+    #[inline(always)]
+    pub fn at(&self, node: usize) -> V<S> {
+        V::new(self.0, self.1[node])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, node: usize, value: V<S>) {
+        self.1[node] = value.raw;
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, node: usize, value: V<S>) {
+        self.set(node, self.at(node) + value);
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.1.fill(self.0.splat_f64s(0.0));
+    }
+
+    #[inline(always)]
+    pub fn view(&self) -> Nodes<'_, S> {
+        Nodes(self.0, self.1)
+    }
+}
+
+/// A thread's working fields.
+pub struct Room(Scratch<Buffer>);
+
+impl Room {
+    const FIELDS: usize = 12;
+
+    pub fn new(plane: &Plane) -> Self {
+        let len = Self::FIELDS * plane.span();
+        let mut buffer = Scratch::take(|| Buffer::zeros(len));
+        if buffer.len() < len {
+            *buffer = Buffer::zeros(len);
+        }
+        Self(buffer)
+    }
+}
+
+pub struct Cell<'a, S: Simd, const D: usize> {
+    pub simd: S,
+    pub plane: &'a Plane,
+    pub block: usize,
+    /// The block's place in its tile, and in its row.
+    pub local: usize,
+    pub(super) column: usize,
+    pub row: usize,
+    /// Nodes along an edge, on a face, and in all.
+    pub n: usize,
+    pub along: usize,
+    pub size: usize,
+    /// The inverse Jacobian along each axis.
+    pub scale: [V<S>; D],
+    pub zero: V<S>,
+}
+
+impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
+    #[inline(always)]
+    pub fn new(simd: S, plane: &'a Plane, tile: usize, block: usize) -> Self {
+        let (n, local) = (plane.n, block - tile * plane.tile);
+        let (row, column, along) = if D == 1 { (0, block, 1) } else { (tile, local, n) };
+        let mut scale = [V::splat(simd, plane.scales[1][row]); D];
+        scale[0] = V::read(simd, &plane.scales[0], column * S::F64_LANES);
+        let zero = V::splat(simd, 0.0);
+        Self { simd, plane, block, local, column, row, n, along, size: n * along, scale, zero }
+    }
+
+    #[inline(always)]
+    pub fn splat(&self, value: f64) -> V<S> {
+        V::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    pub fn faces(&self) -> impl Iterator<Item = Face> + use<S, D> {
+        (0..2 * D).map(Face)
+    }
+
+    /// The outward normal over the weight of a face's nodes along its axis.
+    #[inline(always)]
+    pub fn lift(&self, face: Face) -> V<S> {
+        self.scale[face.axis()] * (face.normal() * 0.5 * (self.n * (self.n - 1)) as f64)
+    }
+
+    /// An element's area over that of the reference element.
+    #[inline(always)]
+    pub fn jacobian(&self) -> V<S> {
+        self.splat(1.0) / if D == 1 { self.scale[0] } else { self.scale[0] * self.scale[D - 1] }
+    }
+
+    /// The nodes' weights in the reference element.
+    #[inline(always)]
+    pub fn weights(&self) -> &'a [f64] {
+        &self.plane.weights[..self.size]
+    }
+
+    /// This block's numbers in a list with one for each element.
+    #[inline(always)]
+    pub fn each(&self, elements: &[f64]) -> V<S> {
+        V::read(self.simd, elements, self.block * S::F64_LANES)
+    }
+
+    /// One of the blocks of nodes that lie in a row.
+    #[inline(always)]
+    pub fn view<'b>(&self, data: &'b [f64], index: usize) -> Nodes<'b, S> {
+        Nodes(self.simd, &vectors::<S>(data)[index * self.size..][..self.size])
+    }
+
+    #[inline(always)]
+    pub fn field<'b>(&self, data: &'b [f64]) -> Nodes<'b, S> {
+        self.view(data, self.block)
+    }
+
+    /// A field with a component along each axis.
+    #[inline(always)]
+    pub fn vector<'b>(&self, data: &'b [f64]) -> [Nodes<'b, S>; D] {
+        let mut fields = [self.view(data, D * self.block); D];
+        for k in 1..D {
+            fields[k] = self.view(data, D * self.block + k);
+        }
+        fields
+    }
+
+    /// A state's scalar and its vector.
+    #[inline(always)]
+    pub fn state<'b>(&self, data: &'b [f64]) -> (Nodes<'b, S>, [Nodes<'b, S>; D]) {
+        let first = (1 + D) * self.block;
+        let mut fields = [self.view(data, first); D];
+        for k in 0..D {
+            fields[k] = self.view(data, first + 1 + k);
+        }
+        (self.view(data, first), fields)
+    }
+
+    #[inline(always)]
+    fn split<'b, const K: usize>(&self, rest: &mut &'b mut [S::f64s]) -> [NodesMut<'b, S>; K] {
+        from_fn(
+            #[inline(always)]
+            |_| NodesMut(self.simd, rest.split_off_mut(..self.size).expect("room for a field")),
+        )
+    }
+
+    /// This block's `K` fields in a tile's part of a buffer.
+    #[inline(always)]
+    pub fn fields_mut<'b, const K: usize>(&self, part: &'b mut [f64]) -> [NodesMut<'b, S>; K] {
+        self.split(&mut &mut vectors_mut::<S>(part)[K * self.local * self.size..])
+    }
+
+    #[inline(always)]
+    pub fn field_mut<'b>(&self, part: &'b mut [f64]) -> NodesMut<'b, S> {
+        NodesMut(self.simd, &mut vectors_mut::<S>(part)[self.local * self.size..][..self.size])
+    }
+
+    #[inline(always)]
+    pub fn state_mut<'b>(&self, part: &'b mut [f64]) -> (NodesMut<'b, S>, [NodesMut<'b, S>; D]) {
+        let rest = &mut &mut vectors_mut::<S>(part)[(1 + D) * self.local * self.size..];
+        let [first] = self.split(rest);
+        (first, self.split(rest))
+    }
+
+    /// Working fields, which hold anything: `K` scalars and two vectors.
+    #[inline(always)]
+    #[allow(clippy::type_complexity, reason = "callers take it apart at once")]
+    pub fn room<'b, const K: usize>(
+        &self,
+        room: &'b mut Room,
+    ) -> ([NodesMut<'b, S>; K], [[NodesMut<'b, S>; D]; 2]) {
+        let rest = &mut vectors_mut::<S>(&mut room.0[..Room::FIELDS * self.plane.span()]);
+        (self.split(rest), [self.split(rest), self.split(rest)])
+    }
+
+    /// out = the derivative of each element's own polynomial.
+    #[inline(always)]
+    pub fn derive(&self, axis: usize, f: Nodes<S>, out: &mut NodesMut<S>) {
+        self.plane.derivative.along::<S, false>(self.simd, axis, f.1, &self.scale[axis], out.1);
+    }
+
+    /// out += factor × that derivative.
+    #[inline(always)]
+    pub fn add_derivative(&self, axis: usize, f: Nodes<S>, factor: f64, out: &mut NodesMut<S>) {
+        let scale = self.scale[axis] * factor;
+        self.plane.derivative.along::<S, true>(self.simd, axis, f.1, &scale, out.1);
+    }
+}
