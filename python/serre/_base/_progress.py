@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextvars
+import functools
 import math
 import os
 import sys
@@ -10,6 +11,8 @@ import threading
 import time
 import warnings
 from typing import Any
+
+from . import _cgroups
 
 #: Set while a sweep runs a case. The run then keeps to one thread, shows no bar of its own, and
 #: stops when the event is set.
@@ -20,10 +23,14 @@ supervisor: contextvars.ContextVar[threading.Event | None] = contextvars.Context
 #: Seconds before a bar appears.
 _DELAY = 1.5
 
+_quota = functools.cache(_cgroups.processors)
+
 
 def cores() -> int:
+    """How many threads can run at once, without exceeding a quota of processor time."""
     affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+    allowed = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return max(int(min(allowed, _quota())), 1)
 
 
 def _watched() -> bool:
