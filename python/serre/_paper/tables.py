@@ -16,7 +16,7 @@ _HEADER = (
     f"{'':16}{'eta':^30}{'u':^30}".rstrip(),
     f"{'P':>3}{'U':>6}{'alpha':>7}" + f"{'computed':>10}{'paper':>8}{'difference':>12}" * 2,
 )
-_AGREEMENT = 0.005
+_AGREEMENT = 0.001
 
 
 class Row(NamedTuple):
