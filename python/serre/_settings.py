@@ -56,6 +56,8 @@ class End(NamedTuple):
     wave: Wave
     flux: tuple[tuple[float, float, float], float, float] | None = None
     speed: float | None = None
+    #: Whether an inflow of `Serre` takes η, and u_x, from the water inside instead of the wave.
+    free: tuple[bool, bool] = (False, False)
 
 
 class Linear(NamedTuple):

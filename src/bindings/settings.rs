@@ -57,6 +57,7 @@ struct EndRecord<'py> {
     flux: Option<([f64; 3], f64, f64)>,
     /// The speed of the waves that leave the nonlinear model; absent where u is given.
     speed: Option<f64>,
+    free: [bool; 2],
 }
 
 #[derive(FromPyObject)]
@@ -198,9 +199,10 @@ impl Settings<'_> {
                 source: function,
             } => {
                 let ends = ends.map(|(end, side)| {
-                    let condition = end.speed.map_or(nonlinear::Condition::Velocity, |speed| {
-                        nonlinear::Condition::Open { speed }
-                    });
+                    let [free_level, free_slope] = end.free;
+                    let held = nonlinear::Condition::Velocity { free_level, free_slope };
+                    let condition =
+                        end.speed.map_or(held, |speed| nonlinear::Condition::Open { speed });
                     Ok(nonlinear::End { side, condition, wave: end.wave.build()? })
                 });
                 let breaking = breaking.map(|[onset, full, mixing]| nonlinear::Breaking {

@@ -9,8 +9,9 @@ use crate::waves::{Incoming, Wave};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Condition {
-    /// u is given; a wall is the case of zero data.
-    Velocity,
+    /// u is given; a wall is the case of zero data. An inflow also needs η and u_x, and those
+    /// that are free come from the water inside.
+    Velocity { free_level: bool, free_slope: bool },
     /// Lets out waves that move through the water at this speed.
     Open { speed: f64 },
 }
@@ -58,7 +59,7 @@ pub struct Cut {
 
 impl End {
     pub fn holds_velocity(&self) -> bool {
-        matches!(self.condition, Condition::Velocity)
+        matches!(self.condition, Condition::Velocity { .. })
     }
 
     pub fn penalty(&self, physics: &Physics, wave: &Incoming, trace: &Trace) -> Penalty {
@@ -66,7 +67,7 @@ impl End {
         let (n, d_u) = (self.side.normal(), u - wave.u);
         let tension = 0.5 * physics.beta * physics.gravity * trace.mask * h * h * n * lift;
         match self.condition {
-            Condition::Velocity => {
+            Condition::Velocity { .. } => {
                 let inflow = (-n * wave.u).max(0.0) * lift;
                 let h_t = n * h * d_u * lift - inflow * (eta - wave.eta);
                 let pull = inflow * h * d_u;

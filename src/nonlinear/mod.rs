@@ -13,6 +13,7 @@
 //! transport plus a penalty on jumps. So E is conserved, but for what the penalties dissipate.
 
 mod ends;
+mod inflow;
 mod kernel;
 mod problem;
 mod shore;
@@ -86,7 +87,8 @@ impl System for Serre {
     }
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
-        let data = self.problem.data(t)?;
+        let mut data = self.problem.data(t)?;
+        self.problem.complete_inflows(&mut data, |e, i| self.grid().values(state, e, i), |_| true);
         self.rate_with(t, data, state, out)
     }
 

@@ -101,12 +101,14 @@ impl Shore {
                 let (wave, bed) = (&data[side as usize], own.eta - own.h);
                 let given =
                     Water { h: (wave.eta - bed).max(0.0), eta: wave.eta.max(bed), u: wave.u };
+                let inflow = side.normal() * wave.u < 0.0;
                 let outer = match problem.ends[side as usize].condition {
                     Condition::Open { .. } => given,
-                    Condition::Velocity if side.normal() * wave.u < 0.0 => {
+                    Condition::Velocity { free_level: true, .. } if inflow => given,
+                    Condition::Velocity { .. } if inflow => {
                         Water { u: 2.0 * wave.u - own.u, ..given }
                     }
-                    Condition::Velocity => Water { u: 2.0 * wave.u - own.u, ..own },
+                    Condition::Velocity { .. } => Water { u: 2.0 * wave.u - own.u, ..own },
                 };
                 (outer, [0.0; 3])
             }
@@ -203,7 +205,9 @@ impl System for Shore {
     }
 
     fn rate(&mut self, t: f64, state: &[f64], out: &mut [f64]) -> Result<()> {
-        let data = self.smooth.problem.data(t)?;
+        let mut data = self.smooth.problem.data(t)?;
+        let water = |e, i| self.decode(e, i, self.grid().values(state, e, i));
+        self.smooth.problem.complete_inflows(&mut data, water, |e| !self.shallow[e]);
         let (size, elements, depth) =
             (self.grid().size, self.grid().elements(), self.smooth.problem.physics.depth);
         self.smooth.cuts.clear();

@@ -38,7 +38,7 @@ fn flume(slope: f64) -> Box<dyn Line> {
     };
     let wall = |side| nonlinear::End {
         side,
-        condition: nonlinear::Condition::Velocity,
+        condition: nonlinear::Condition::Velocity { free_level: false, free_slope: false },
         wave: Wave { mean: [0.0; 7], shape: Shape::Still, ramp: None },
     };
     let (grid, ends) = (grid(false), Side::BOTH.map(wall).into());

@@ -161,7 +161,8 @@ def dirichlet_end(end: Dirichlet, site: Site) -> Builder:
             speed, rate = u(t), acceleration(t)
             if site.current is not None:
                 return eta(t) if eta else 0, speed, u_x(t) if u_x else 0, rate, 0, 0, 0
-            # What is not given is taken from a long wave that enters still water.
+            # What is not given is that of a long wave entering still water. Without `eta`, the
+            # core then corrects both for the water that is there.
             level = (
                 eta(t)
                 if eta
@@ -170,6 +171,6 @@ def dirichlet_end(end: Dirichlet, site: Site) -> Builder:
             celerity = math.sqrt(g * max(site.depth + level, _checks.SMALLEST))
             return level, speed, u_x(t) if u_x else n * rate / celerity, rate, 0, -rate / g, 0
 
-        return _settings.End(from_function(row, steady))
+        return _settings.End(from_function(row, steady), free=(eta is None, u_x is None))
 
     return build
