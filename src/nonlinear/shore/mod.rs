@@ -95,7 +95,7 @@ impl Shore {
                 let first = node.min(grid.size - 2);
                 let gap = grid.mesh.jacobian(other) * (grid.mesh.element.nodes[1] + 1.0);
                 let pair = [self.water(state, other, first), self.water(state, other, first + 1)];
-                (pair[node - first], volumes::slope(pair[0], pair[1], gap))
+                (pair[node - first], volumes::slope(pair[0], pair[1], gap, self.film()))
             }
             None => {
                 let (wave, bed) = (&data[side as usize], own.eta - own.h);
@@ -110,7 +110,7 @@ impl Shore {
                     }
                     Condition::Velocity { .. } => Water { u: 2.0 * wave.u - own.u, ..own },
                 };
-                (outer, [0.0; 3])
+                (outer, volumes::Slope::default())
             }
         };
         let (left, right) = if side == Side::Left { (outer, own) } else { (own, outer) };
@@ -133,10 +133,11 @@ impl Shore {
             let openness = if u == 0.0 { 0.0 } else { (flux.mass / (h * u)).clamp(0.0, 1.0) };
             self.smooth.cuts.push(Cut { element, side, h_t, force: q_t - u * h_t, openness });
         }
+        let film = self.film();
         let (grid, g) = (&self.smooth.problem.grid, self.smooth.problem.physics.gravity);
         let store = |node, rates| grid.set(&mut self.work[1], element, node, rates);
         volumes::rates(
-            g,
+            (g, film),
             &grid.mesh,
             element,
             &water[..size],

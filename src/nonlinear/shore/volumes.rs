@@ -7,27 +7,48 @@ use crate::mesh::{MAX_NODES, Mesh};
 /// stays strictly between its neighbours.
 const STEEPNESS: f64 = 1.5;
 
-/// The slopes of h, η and u.
-pub type Slope = [f64; 3];
-
-#[inline]
-pub fn slope(from: Water, to: Water, distance: f64) -> Slope {
-    let scale = 1.0 / distance;
-    [(to.h - from.h) * scale, (to.eta - from.eta) * scale, (to.u - from.u) * scale]
+/// The slopes between two nodes.
+#[derive(Clone, Copy, Default)]
+pub struct Slope {
+    h: f64,
+    eta: f64,
+    u: f64,
+    /// Whether either node is dry, so that its η is the land's.
+    ashore: bool,
 }
 
-fn limited(a: f64, b: f64) -> f64 {
+#[inline]
+pub fn slope(from: Water, to: Water, distance: f64, film: f64) -> Slope {
+    let scale = 1.0 / distance;
+    Slope {
+        h: (to.h - from.h) * scale,
+        eta: (to.eta - from.eta) * scale,
+        u: (to.u - from.u) * scale,
+        ashore: from.h.min(to.h) <= film,
+    }
+}
+
+fn limited(a: f64, b: f64, steepness: f64) -> f64 {
     if a * b <= 0.0 {
         return 0.0;
     }
-    (0.5 * (a + b).abs()).min(STEEPNESS * a.abs().min(b.abs())).copysign(a)
+    (0.5 * (a + b).abs()).min(steepness * a.abs().min(b.abs())).copysign(a)
+}
+
+/// A cell's slopes, from those on its two sides.
+fn within(a: Slope, b: Slope, dry: bool) -> Slope {
+    // A bank's slope does not limit the water's, and to steepen that would feed every ripple.
+    // A tilted dry cell could dip under the level beside it. Either sets a lake in motion.
+    let ashore = a.ashore || b.ashore;
+    let eta = if dry { 0.0 } else { limited(a.eta, b.eta, if ashore { 1.0 } else { STEEPNESS }) };
+    Slope { h: limited(a.h, b.h, STEEPNESS), eta, u: limited(a.u, b.u, STEEPNESS), ashore }
 }
 
 fn shifted(water: Water, slope: Slope, by: f64) -> Water {
     Water {
-        h: (water.h + by * slope[0]).max(0.0),
-        eta: water.eta + by * slope[1],
-        u: water.u + by * slope[2],
+        h: (water.h + by * slope.h).max(0.0),
+        eta: water.eta + by * slope.eta,
+        u: water.u + by * slope.u,
     }
 }
 
@@ -41,7 +62,7 @@ fn freedom(own: Water, downhill: Water) -> f64 {
 /// Calls `found` with each node's (h_t, q_t). `outer` holds the fluxes at the element's two
 /// faces, on which its end nodes lie, and `beyond` the slopes just past them.
 pub fn rates(
-    g: f64,
+    (g, film): (f64, f64),
     mesh: &Mesh,
     element: usize,
     water: &[Water],
@@ -55,18 +76,17 @@ pub fn rates(
     }
     let mut slopes = [beyond[0]; MAX_NODES + 1];
     for i in 1..size {
-        slopes[i] = slope(water[i - 1], water[i], jacobian * (nodes[i] - nodes[i - 1]));
+        slopes[i] = slope(water[i - 1], water[i], jacobian * (nodes[i] - nodes[i - 1]), film);
     }
     slopes[size] = beyond[1];
 
     let (mut sides, mut edge) = ([[Water::default(); 2]; MAX_NODES], -1.0);
     for i in 0..size {
-        let [a, b] = [slopes[i], slopes[i + 1]];
-        let mut slope = [limited(a[0], b[0]), limited(a[1], b[1]), limited(a[2], b[2])];
+        let mut slope = within(slopes[i], slopes[i + 1], water[i].h <= film);
         if i == 0 || i + 1 == size {
             // The slope beyond knows nothing of this node's depth, and could lend it water.
             let most = STEEPNESS * water[i].h / mesh.weight(element, i);
-            slope[0] = slope[0].min(most).max(-most);
+            slope.h = slope.h.min(most).max(-most);
         }
         let next = edge + mesh.element.weights[i];
         let at = |edge: f64| shifted(water[i], slope, jacobian * (edge - nodes[i]));
