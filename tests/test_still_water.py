@@ -49,3 +49,10 @@ def test_beside_a_berm(side, noise):
 @pytest.mark.parametrize("seed", range(24))
 def test_on_a_rough_beach(seed):
     assert motion(*rough_beach(seed), noise=1e-15) < 1e-11
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_in_a_pool_of_one_element_with_beta(side):
+    bed = np.array([(0, 0.8), (1, 0.8), (1, -0.48), (1.44, -0.105), (2, 0.37)]) * [side, 1]
+    mesh = Mesh(np.sort(side * np.array([0, 1, 1.44, 1.8, 2])), 5)
+    assert motion(Serre(mesh, bed=bed, boundary=WALLS, beta=0.106), 1, 1e-15, 1000) < 1e-12

@@ -53,8 +53,6 @@ pub struct Cut {
     pub side: Side,
     pub h_t: f64,
     pub force: f64,
-    /// The share of the node's discharge that passes the face: 0 at a dry wall.
-    pub openness: f64,
 }
 
 impl End {

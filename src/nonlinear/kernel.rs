@@ -245,10 +245,7 @@ impl Kernel<'_> {
             let Some(lane) = block.lane_of(cut.element) else { continue };
             let i = block.ends[cut.side as usize];
             f.h_t[i].lanes_mut()[lane] += cut.h_t;
-            // The finite volumes are hydrostatic, so β's share of Φ must vanish where water passes.
-            let bending = (f.h[i] * (f.potential[i] - f.eta[i] * physics.gravity)).lanes()[lane];
-            let lift = cut.side.normal() / grid.mesh.weight(cut.element, i);
-            f.brackets[U][i].lanes_mut()[lane] -= cut.force + cut.openness * lift * bending;
+            f.brackets[U][i].lanes_mut()[lane] -= cut.force;
         }
     }
 
