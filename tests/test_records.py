@@ -162,3 +162,8 @@ def test_a_record_with_a_rate(read, between):
     assert_is_the_tide(Record(360 * np.arange(4), table))
     with pytest.raises(TypeError, match="without times"):
         Record(range(4), LEVELS, rate=2)
+
+
+def test_a_file_s_name_is_no_record():
+    with pytest.raises(TypeError, match=r"'tide\.csv'; for a file, pass serre\.read_table"):
+        Record("tide.csv")

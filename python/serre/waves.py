@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -424,6 +425,10 @@ class Record:
         rate: float | None = None,
         angle: float = 0.0,
     ) -> None:
+        if isinstance(t, str | os.PathLike):
+            raise TypeError(
+                f"t is the text {_checks.show(t)}; for a file, pass serre.read_table(path)"
+            )
         origin = t
         if rate is not None:
             if (t is None) == (eta is None):
