@@ -10,7 +10,7 @@ from scipy.special import ellipe, ellipj, ellipk
 from support import G, uneven
 
 from serre import Discharge, LinearSerre, Mesh, Open, Serre, Sponge, Wall
-from serre.waves import Jonswap, Record, Regular, Spectrum, Steady
+from serre.waves import Jonswap, Record, Regular, Soliton, Spectrum, Steady
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -39,6 +39,26 @@ def test_a_record_that_starts_calm_enters_whole(level, duration, depth, length, 
     t = np.linspace(0, duration, 20001)
     times, eta = entering(Record(t, level(t)), depth, length, until)
     assert eta == pytest.approx(level(times), abs=0.02 * np.abs(level(t)).max())
+
+
+@pytest.mark.parametrize(("height", "depth", "side"), [(0.1, 1, 1), (0.12, 0.4, -1), (1.5, 30, 1)])
+def test_the_record_of_a_solitary_wave_enters_with_its_height(height, depth, side):
+    wave, unit = Soliton(height, depth, position=-25 * depth), np.sqrt(depth / G)
+    t = np.linspace(0, 300 * unit, 2001)
+    ends = (Open(Record(t, wave.eta(0, t))), Open())[::side]
+    model = Serre(uneven(*sorted([0, side * 50 * depth]), 30, 5), bed=-depth, boundary=ends)
+    gauges = model.solve(
+        times=55 * unit, gauges=[side * 20 * depth], gauge_interval=unit / 9
+    ).gauges
+    assert gauges.eta.max() == pytest.approx(height, rel=0.02)
+
+
+def test_users_hear_when_their_own_ramp_erases_a_record():
+    t = np.linspace(0, 100, 2001)
+    pulse = 0.1 / np.cosh(0.85 * (t - 5)) ** 2
+    entering(Record(t, pulse, ramp=2), 1, 40, 1)
+    with pytest.warns(UserWarning, match=r"ramp = 30 s takes 9\d% of the peak"):
+        entering(Record(t, pulse, ramp=30), 1, 40, 1)
 
 
 def test_a_record_that_starts_amid_waves_grows_smoothly():

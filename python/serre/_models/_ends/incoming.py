@@ -81,7 +81,8 @@ def _shape(
     if isinstance(wave, Record):
         even = records.resampled(wave)
         series = records.harmonics(even)
-        shape = _synthesis(series, 4 * round(series.repeat / even.interval), site, medium)
+        count = 4 * round(series.repeat / even.interval)
+        shape = _synthesis(series, count, site, medium, even.one_sidedness**2)
         length = records.ramp(wave, even, site.time_scale, site.name)
         peak = even.peak if even.peak < medium.cutoff() else 0.0
         return shape, (even.start, even.start + length), peak
@@ -109,18 +110,26 @@ def _samples(rows: Complex, count: int) -> Array:
     return np.ascontiguousarray(np.fft.irfft(scaled, count, axis=0))
 
 
-def _synthesis(series: Harmonics, count: int, site: Site, medium: Medium) -> _settings.Sampled:
-    """`count` samples of one repeat, less the harmonics that cannot travel."""
+def _synthesis(
+    series: Harmonics, count: int, site: Site, medium: Medium, surge: float = 0.0
+) -> _settings.Sampled:
+    """`count` samples of one repeat, less the harmonics that cannot travel.
+
+    `surge` goes from 0 for a train of waves to 1 for a long wave that carries water in or out.
+    """
     omega, remedy = series.omega, f"{_REMEDY} carries shorter waves"
     kept = harmonics.count_entering(omega, series.amplitudes, medium.cutoff(), site.name, remedy)
     rows = _samples(_rows(series.amplitudes[:kept], omega[:kept], site, medium), count)
     if site.current is None:
-        # With u = q/(H + η) in place of q/H, the wave pumps no water in.
+        # With u = q/(H + η) in place of q/H, a train pumps no water in. A surge would then enter
+        # too low: along a characteristic its q is cη (1 + ¾ η/H).
         eta, u, u_x, u_t, _, eta_x, eta_t = rows.T
         h = np.maximum(site.depth + eta, site.depth / 2)
-        u *= site.depth / h
-        u_x[:] = (site.depth * u_x - u * eta_x) / h
-        u_t[:] = (site.depth * u_t - u * eta_t) / h
+        factor = (site.depth + 0.75 * surge * (h - site.depth)) / h
+        change = u * (0.75 * surge - factor) / h
+        u_x[:] = factor * u_x + change * eta_x
+        u_t[:] = factor * u_t + change * eta_t
+        u *= factor
     return _settings.Sampled(series.start, series.repeat / count, rows)
 
 

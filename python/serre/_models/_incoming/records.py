@@ -26,6 +26,11 @@ class Even(NamedTuple):
     def elapsed(self) -> Array:
         return self.interval * np.arange(self.eta.size, dtype=np.float64)
 
+    @property
+    def one_sidedness(self) -> float:
+        """1 for a record that stays on one side of the still level, and 0 for a train of waves."""
+        return float(abs(self.eta.sum()) / max(np.abs(self.eta).sum(), _checks.SMALLEST))
+
 
 def resampled(record: Record) -> Even:
     from scipy.interpolate import CubicSpline, PchipInterpolator
@@ -52,21 +57,27 @@ def growth(elapsed: Array, ramp: float) -> Array:
 
 
 def ramp(record: Record, even: Even, time_scale: float, where: str) -> float:
-    """The record's ramp in s. Warns if the default takes much. `time_scale` is √(H/g)."""
-    if record.ramp is not None:
-        return record.ramp
+    """The record's ramp in s. Warns if it takes much. `time_scale` is √(H/g)."""
     size, elapsed, period = np.abs(even.eta), even.elapsed, 2 * math.pi / even.peak
     top = size.max()
     # Waves as long as a tide need no more than the time that the water takes to follow.
     length = min(3 * period, elapsed[-1] / 4, max(100 * time_scale, period / 12))
     if top < _checks.SMALLEST:
-        return length
+        return length if record.ramp is None else record.ramp
 
     def losses(length: float) -> tuple[float, float, float]:
         """The most that is taken at any time, and the shares of the peak and of the energy."""
         left = size * growth(elapsed, length)
         return (size - left).max(), 1 - left.max() / top, 1 - (left @ left) / (size @ size)
 
+    if record.ramp is not None:
+        _, peak, energy = losses(record.ramp)
+        if peak > 0.1 or energy > 0.5:
+            _checks.warn(
+                f"ramp = {record.ramp:g} s takes {peak:.0%} of the peak and {energy:.0%} of the "
+                f"energy of the record at {where}; shorten it, or leave it out"
+            )
+        return record.ramp
     if size[0] <= 0.1 * top:
         while losses(length)[0] > max(0.005 * top, 1.1 * size[0]):
             length /= 1.2
