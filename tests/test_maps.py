@@ -88,6 +88,25 @@ def test_gauges_may_be_given_in_degrees():
     assert found.y == pytest.approx([0, 111.30, 30], abs=0.01)
 
 
+def test_a_site_from_file_to_file():
+    x, y = np.arange(2.5, 300, 5), np.arange(2.5, 200, 5)
+    z = np.broadcast_to(x / 35 - 5, (y.size, x.size))
+    bed = serre.read_raster(geotiff("harbour.tif", 5e5 + x, 6e6 + y, z))
+    sea = serre.Open(serre.waves.Jonswap(height=1, period=10, seed=1, angle=15, spread=20))
+    mesh = serre.Mesh2D.for_bed(bed, 4, period=10, smallest=20)
+    coast = serre.Coast(mesh, bed=bed, level=1.2, boundary={"west": sea})
+    gauge = (500_100, 6_000_100)
+    run = coast.solve(times=80, gauges=[gauge], gauge_interval=0.2, statistics=(40, 80))
+    hm0 = run.gauges.sea_state((40, 80)).hm0[0]
+    assert shown(run.plot("hs"), *gauge) == pytest.approx(hm0, rel=0.03)
+    flood = exported(run, "highest", spacing=1)
+    assert flood.crs == UTM
+    assert flood(*gauge) == pytest.approx(run.gauges.eta.max(), abs=0.02)
+    # The still shoreline is at x = 217 m.
+    assert (flood(500_218, 6e6 + y[1:-1]) > 1.2).all()
+    assert np.isnan(flood(500_290, 6e6 + y)).all()
+
+
 def tilted(x, y):
     return 2 + 0.002 * y
 

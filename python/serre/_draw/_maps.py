@@ -139,7 +139,7 @@ def _current(run: Record, layer: Layer, row: int) -> list[Layer]:
 
 def _arrows(ax: Axes, plan: _plan.Plan, current: list[Layer]) -> None:
     step = max(plan.x.size, plan.y.size) // _ARROWS
-    x, y = plan.x[step // 2 :: step], plan.y[step // 2 :: step]
+    x, y = (at[(step + at.size % step) // 2 : -step // 4 : step] for at in (plan.x, plan.y))
     u, v = (layer.on_grid(x, y) for layer in current)
     speeds = np.hypot(u, v)
     speeds = speeds[speeds > 1e-9]
