@@ -121,7 +121,7 @@ while True:
         else:
             bed = [(0, -2), (elements, 0.1 if method == "ssp" else -1)]
             model = serre.Serre(mesh, bed=bed, boundary=walls, beta=0.1)
-        model.solve(0.01, times=1e-3, dt=1e-3, method=method, threads=2)
+        model.solve(0.01, times=1e-3, dt=1e-3, method=method, threads=32)
         break
     except ValueError as error:
         print(error)

@@ -21,6 +21,9 @@ BYTES_PER_NODE = 700
 #: The share of the free room that one piece of work may take.
 _SHARE = 0.75
 
+#: The addresses that a thread reserves: its stack, and its own arena of glibc's allocator.
+_ADDRESSES_PER_THREAD = 72 * 2**20
+
 
 @functools.cache
 def _installed() -> tuple[float, str]:
@@ -56,6 +59,16 @@ def _rooms() -> Iterator[tuple[float, str]]:
 def limit() -> float:
     """The most bytes that new work may take."""
     return _SHARE * max(min(_rooms())[0], 0)
+
+
+def threads(wanted: int) -> int:
+    """As many as fit beside the work under a limit on addresses, and at least one."""
+    if sys.platform != "win32":
+        most = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if most != resource.RLIM_INFINITY:
+            spare = (1 - _SHARE) * (most - _held().get("VmSize", 0))
+            wanted = min(wanted, int(spare / _ADDRESSES_PER_THREAD))
+    return max(wanted, 1)
 
 
 def require(size: float, what: str, remedy: str) -> None:

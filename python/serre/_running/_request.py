@@ -145,4 +145,4 @@ def _threads(threads: object, nodes: int) -> int:
         most = 1
     else:
         most = _progress.cores()
-    return max(1, min(most, nodes // _NODES_PER_THREAD, 64))
+    return _memory.threads(min(most, nodes // _NODES_PER_THREAD, 64))

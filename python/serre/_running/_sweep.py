@@ -204,7 +204,8 @@ def _run_all(
     outcomes: list[_Outcome],
 ) -> None:
     """Fills in `outcomes` with every case that finishes, also when it is interrupted."""
-    pool = executor or concurrent.futures.ThreadPoolExecutor(_progress.cores(), "serre")
+    workers = _memory.threads(_progress.cores())
+    pool = executor or concurrent.futures.ThreadPoolExecutor(workers, "serre")
     stop, bar = _Stop(), _progress.Progress(0, len(cases), show, "cases")
     futures: dict[int, concurrent.futures.Future[_Outcome]] = {}
     finished: queue.SimpleQueue[object] = queue.SimpleQueue()
