@@ -65,8 +65,10 @@ def test_still_water_is_at_the_level_and_dry_land_at_exactly_the_bed(build):
 def test_every_level_moves_with_the_datum():
     def run(shift):
         coast = basin(bed=lambda x, y: slope(x, y) + shift, level=LEVEL + shift)
-        options = {"gauges": GAUGES, "gauge_interval": 0.3, "statistics": (0.5, 2), "dt": 0.02}
-        return coast.solve(lambda x, y: hump(x, y) + shift, times=[1, 2], **options)
+        options = {"gauges": GAUGES, "gauge_interval": 0.3, "statistics": (0.5, 2)}
+        return coast.solve(
+            lambda x, y: hump(x, y) + shift, times=[1, 2], dt=0.02, tolerance=1e-10, **options
+        )
 
     def levels(run):
         return run.eta, run.highest, run.runup, run.gauges.eta, run.statistics.mean_level

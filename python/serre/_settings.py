@@ -112,6 +112,9 @@ class CoastSettings(NamedTuple):
     dissipation: float | None
     #: From the time to the rate of the depth and the accelerations, a row for each.
     source: Callable[[float], Array] | None
+    #: This process's first row of elements, the one after its last, and its link to the others.
+    #: The fields are then those of these rows, and all else is whole.
+    strip: tuple[int, int, Any] | None = None
 
 
 class Request(NamedTuple):

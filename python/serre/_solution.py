@@ -116,9 +116,8 @@ class Statistics:
     v: Array | None
 
     def __repr__(self) -> str:
-        return (
-            f"Statistics(t = {self.start:g} to {self.end:g} s, hs up to {np.nanmax(self.hs):.4g} m)"
-        )
+        top = np.fmax.reduce(self.hs, axis=None)
+        return f"Statistics(t = {self.start:g} to {self.end:g} s, hs up to {top:.4g} m)"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -259,6 +258,7 @@ class Solution(Record):
         Raster([1, 11] × [1, 7] m, 6 × 4 values from -1 to -1)
         """
         layers.require_plane(self, "to_raster", "to_xarray or save")
+        self._require_whole("to_raster")
         export.write(layers.of(self, field, layers.row_for(self, field, t)), path, spacing)
 
     def to_xarray(

@@ -36,6 +36,8 @@ pub struct Sample {
     first: bool,
     /// The part of the step that lies in the window.
     weight: f64,
+    /// The share of the step that lies after the window's start.
+    begun: f64,
     /// How far each filter moves towards the new value.
     shares: [f64; FILTERS],
     /// The weight of the old value, which stands for all faster filters.
@@ -60,7 +62,9 @@ impl Statistics {
         self.duration += weight;
         let share = |k: usize| -(-step / (self.shortest * RATIO.powi(k as i32))).exp_m1();
         let tail = self.shortest / (RATIO - 1.0) / step;
-        Some((Sample { first, weight, shares: std::array::from_fn(share), tail }, &mut self.data))
+        let (begun, shares) =
+            (((time - self.window[0]) / step).min(1.0), std::array::from_fn(share));
+        Some((Sample { first, weight, begun, shares, tail }, &mut self.data))
     }
 
     pub fn named(&self, basin: &Basin) -> Named {
@@ -128,7 +132,10 @@ impl Sample {
             squares.add(i, weight * square);
             cubes.add(i, weight * x * square);
             turned.add(i, weight * x * (x * lagged[0] - lagged[1]));
-            if !self.first {
+            if self.first {
+                lowest.set(i, (-middle * self.begun).max(cell.zero));
+                highest.set(i, (middle * self.begun).max(cell.zero));
+            } else {
                 lowest.set(i, lowest.at(i).max(curve.peak([-old, -middle, -x])));
                 highest.set(i, highest.at(i).max(curve.peak([old, middle, x])));
             }

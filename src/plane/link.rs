@@ -10,8 +10,9 @@ pub trait Link: Send + Sync {
     /// sent here. The first and the last strip are neighbours.
     fn swap(&self, lists: [&mut [f64]; 2]) -> Result<()>;
 
-    /// Every process's numbers, from the lowest strip up.
-    fn gather(&self, own: &[f64]) -> Result<Vec<f64>>;
+    /// Every process's numbers, from the lowest strip up. None gives more than `per_row` for each
+    /// of its rows, unless that is zero; knowing the bound saves a round of messages.
+    fn gather(&self, own: &[f64], per_row: usize) -> Result<Vec<f64>>;
 }
 
 impl Plane {
@@ -29,7 +30,7 @@ impl Plane {
         let folded = match self.link() {
             None => tiles.reduce(combine),
             Some(link) => {
-                let all = link.gather(&tiles.flatten().collect::<Vec<_>>())?;
+                let all = link.gather(&tiles.flatten().collect::<Vec<_>>(), K)?;
                 all.as_chunks().0.iter().copied().reduce(combine)
             }
         };
@@ -43,7 +44,7 @@ impl Plane {
     /// Every process's numbers, from the lowest strip up.
     pub fn joined(&self, own: Vec<f64>) -> Result<Vec<f64>> {
         match self.link() {
-            Some(link) => link.gather(&own),
+            Some(link) => link.gather(&own, 0),
             None => Ok(own),
         }
     }

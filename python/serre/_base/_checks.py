@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import math
 import operator
 import reprlib
@@ -18,6 +19,9 @@ Array: TypeAlias = NDArray[np.float64]
 #: No quantity in SI units comes near these, and within them no product in the scheme overflows.
 LARGEST = 1e12
 SMALLEST = 1e-12
+
+#: Set in all but one of the processes that share a run, since they would repeat its warnings.
+quiet = contextvars.ContextVar("quiet", default=False)
 
 
 def show(value: object) -> str:
@@ -143,6 +147,8 @@ def assign(instance: object, **values: object) -> None:
 
 def warn(message: str) -> None:
     """Warns from the line of the user's code that called into the package."""
+    if quiet.get():
+        return
     package, level, frame = str(Path(__file__).parents[1]), 1, sys._getframe()
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         level, frame = level + 1, frame.f_back

@@ -33,6 +33,11 @@ def _slack(axis: Mesh) -> float:
     return float(1e-12 * (ends[1] - ends[0]) + 4 * np.spacing(np.abs(ends).max()))
 
 
+def reach(axis: Mesh) -> tuple[float, float]:
+    """Its ends, widened by rounding."""
+    return axis.edges[0] - _slack(axis), axis.edges[-1] + _slack(axis)
+
+
 def _beyond(axis: Mesh, at: Array) -> Flags:
     return np.asarray(np.abs(at - np.clip(at, axis.edges[0], axis.edges[-1])) > _slack(axis))
 

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _settings
-from .._base import _checks, _memory, _reference
+from .. import _ranks, _settings
+from .._base import _checks, _progress, _reference
 from .._base._checks import Array
+from .._base._team import Team
 from .._geometry import _sampling
 from .._geometry._fields import Field
 from .._geometry._fields2d import Field2D
 from .._geometry._mesh import Mesh
 from .._geometry._mesh2d import Mesh2D
+from .._geometry._strips import Strip, whole_of
 from .._inputs._rasters.frame import Frame
 from .._results.schema import COAST_LINE, COAST_PLANE
 from .._results.space import Space
@@ -27,7 +30,7 @@ from .._running import _run
 from .._running._origin import Origin, same_bed
 from .._running._request import Options
 from .._solution import Solution
-from . import _coast_fields, _handover, _short_waves, _sides, _slenderness
+from . import _coast_fields, _handover, _sharing, _short_waves, _sides, _slenderness
 from ._boundaries import Sponge, Wall
 from ._coast_fields import Given, Located
 from ._describe import describe
@@ -169,7 +172,7 @@ class Coast(_run.Runnable):
         )
         if self.shear > 1:
             raise ValueError(f"shear must be at most 1, not {self.shear:g}; 0.159 suits most waves")
-        if self._nodes <= _EAGER:
+        if self._is_eager:
             self._border()
 
     def solve(
@@ -190,6 +193,7 @@ class Coast(_run.Runnable):
         grid: Any = None,
         progress: bool | None = None,
         threads: int | None = None,
+        comm: Any = None,
     ) -> Solution:
         """Runs the model, and returns the solution at exactly `times`.
 
@@ -224,6 +228,9 @@ class Coast(_run.Runnable):
             Whether to show a bar. By default it shows on long runs, in terminals and notebooks.
         threads
             The most threads to use. By default large meshes use all cores.
+        comm
+            An mpi4py communicator, whose ranks then share a 2D run. Each gets the `Solution` on
+            its own strip of the mesh, with all the totals and gauges; `output` has the whole.
 
         Raises
         ------
@@ -240,14 +247,6 @@ class Coast(_run.Runnable):
         >>> round(float(np.median(run.statistics.height)), 3)
         0.02
         """
-        given = {"eta": eta, "u": u, "v": v}
-        if isinstance(self.mesh, Mesh2D):
-            gauges = _sampling.gauges(self.mesh, gauges, self._frame)
-        elif callable(given.pop("v")) or np.any(_checks.array("v", v)):
-            raise ValueError(f"v is {_checks.show(v)}, but the mesh is in 1D; leave v out")
-        _memory.require(
-            self._nodes * _BYTES_PER_NODE, f"a run on {self._nodes:,} nodes", "use fewer elements"
-        )
         options = Options(
             times=times,
             start=start,
@@ -262,7 +261,41 @@ class Coast(_run.Runnable):
             progress=progress,
             threads=threads,
         )
-        return _run.solve(self, given, options)
+        if comm is None and self._is_launched and _progress.supervisor.get() is None:
+            _checks.warn(
+                f"this is one of {_ranks.launched()} MPI processes, and each will run the whole "
+                "case; pass comm=MPI.COMM_WORLD to share it, or MPI.COMM_SELF if that is meant"
+            )
+        with _ranks.joined(comm) as team:
+            given = {"eta": eta, "u": u, "v": v}
+            if isinstance(self.mesh, Mesh2D):
+                options = replace(options, gauges=_sampling.gauges(self.mesh, gauges, self._frame))
+            elif callable(given.pop("v")) or np.any(_checks.array("v", v)):
+                raise ValueError(f"v is {_checks.show(v)}, but the mesh is in 1D; leave v out")
+            run = _run.solve(self._share(team, eta, options), given, options)
+            # No process may leave while another can still be waiting for it.
+            team.any(False)
+            return run
+
+    def _share(self, team: Team, start: object, options: Options) -> Coast:
+        """The part of the model that this process runs."""
+        _sharing.require_memory(team, self.mesh, self._nodes / team.size, _BYTES_PER_NODE)
+        if team.size == 1:
+            return self
+        _sharing.require_same(team, self.mesh, self._arguments() | vars(options), start)
+        strip = _sharing.strip(team, self.mesh, self._given["bed"], self.level, start)
+        part = copy.copy(self)
+        fields = {name: given.on(strip) for name, given in self._given.items()}
+        _checks.assign(part, mesh=strip, _fields=fields, _team=team)
+        return part
+
+    @property
+    def _is_launched(self) -> bool:
+        return isinstance(self.mesh, Mesh2D) and _ranks.launched() > 1
+
+    @property
+    def _is_eager(self) -> bool:
+        return self._nodes <= _EAGER and not self._is_launched
 
     @property
     def _given(self) -> dict[str, Given]:
@@ -295,6 +328,7 @@ class Coast(_run.Runnable):
                 shear=self.shear,
                 dispersion=self.dispersion,
                 rotation=self._frame.angle,
+                team=self._team,
             )
             _short_waves.warn(
                 self.mesh,
@@ -302,6 +336,7 @@ class Coast(_run.Runnable):
                 border,
                 self.gravity,
                 self.shear if self.dispersion else None,
+                self._team,
             )
             _checks.assign(self, _prepared=border)
         prepared: _sides.Border = vars(self)["_prepared"]
@@ -317,11 +352,14 @@ class Coast(_run.Runnable):
         if self.dispersion:
             depth = np.atleast_2d(self._space.blanked(self.level - self._bed(), 0.0))
             for index, line in enumerate(self._lines):
-                _slenderness.check(line, depth.max(axis=index), "xy"[index])
+                parts = self._team.all(depth.max(axis=index))
+                deepest = np.concatenate(parts) if index else np.max(parts, axis=0)
+                _slenderness.check(line, deepest, "xy"[index])
 
     @property
     def _lines(self) -> tuple[Mesh, ...]:
-        mesh = self.mesh
+        """The axes of the whole mesh."""
+        mesh = whole_of(self.mesh)
         return (mesh,) if isinstance(mesh, Mesh) else (mesh._along, mesh._up)
 
     def _friction(self) -> Array:
@@ -337,7 +375,7 @@ class Coast(_run.Runnable):
     def _description(self) -> dict[str, Any]:
         found = {name: describe(value) for name, value in self._arguments().items()}
         friction = self._given["manning"].on_nodes()
-        found["manning"] = describe(friction if np.ptp(friction) else friction.flat[0])
+        found["manning"] = _coast_fields.described(friction, self.mesh.degree, self._team)
         if self._frame != Frame():
             found["frame"] = json.loads(self._frame.to_json())
         return {"model": "Coast", **found}
@@ -353,25 +391,28 @@ class Coast(_run.Runnable):
         bed, border = self._bed(), self._border()
         border.check_covers((origin.time, end))
         like = {"model": "Coast", "dispersion": self.dispersion, "breaking": self.breaking}
-        origin = _handover.to_coast(origin, bed, self.level, like)
+        same = not self._team.any(origin.earlier is None or not same_bed(origin.earlier, bed))
+        origin = _handover.to_coast(origin, bed, self.level, like, same)
         origin = origin._replace(
             fields=origin.fields | {"eta": np.maximum(origin.fields["eta"], bed)}
         )
-        reference = _reference.Reference(self.level, self._depth(origin))
+        reference = _reference.Reference(self.level, self._depth(origin, same))
         derived = {_reference.KEY: reference._asdict()}
         return _run.Prepared(origin, self._settings(), derived, self.level)
 
-    def _depth(self, origin: Origin) -> float:
+    def _depth(self, origin: Origin, same_bed: bool) -> float:
         """The greatest at the start, which a run that continues keeps."""
         earlier, bed = origin.earlier, self._bed()
-        if earlier is not None and _reference.KEY in earlier.settings and same_bed(earlier, bed):
+        if earlier is not None and _reference.KEY in earlier.settings and same_bed:
             return _reference.of_run(earlier.settings, bed, origin.fields["eta"]).depth
-        depth = float(self._space.blanked(origin.fields["eta"] - bed, 0.0).max())
+        depth = max(
+            self._team.all(float(self._space.blanked(origin.fields["eta"] - bed, 0.0).max()))
+        )
         if depth >= _checks.SMALLEST:
             return depth
         sides = self.boundary.values() if isinstance(self.boundary, Mapping) else self.boundary
         if self.source is None and all(isinstance(side, Wall | str) for side in sides):
-            lowest = self._space.blanked(bed, np.inf).min()
+            lowest = min(self._team.all(self._space.blanked(bed, np.inf).min()))
             _checks.warn(
                 f"there is no water, and none can come in: the bed is at {lowest:g} m or higher, "
                 "and the surface nowhere above it. bed, level and eta are heights above one "
@@ -381,6 +422,10 @@ class Coast(_run.Runnable):
 
     def _settings(self) -> _settings.CoastSettings:
         mesh, space, border = self.mesh, self._space, self._border()
+        strip = None
+        if isinstance(mesh, Strip):
+            link = _ranks.Link(self._team, max(self._team.all(len(mesh.rows))))
+            strip = mesh.rows.start, mesh.rows.stop, link
         return _settings.CoastSettings(
             edges=[line.edges for line in self._lines],
             degree=mesh.degree,
@@ -397,6 +442,7 @@ class Coast(_run.Runnable):
             breaking=self.breaking,
             dissipation=self.dissipation,
             source=None if self.source is None else _coast_fields.forcing(self.source, mesh),
+            strip=strip,
         )
 
     def _working_bytes(self, method: str) -> float:
@@ -410,7 +456,7 @@ class Coast(_run.Runnable):
 
     def __repr__(self) -> str:
         lines = [repr(self.mesh)]
-        for name, unit in (("bed", " m"), ("manning", "")) if self._nodes <= _EAGER else ():
+        for name, unit in (("bed", " m"), ("manning", "")) if self._is_eager else ():
             values = self._space.blanked(self._given[name].on_nodes(), np.nan)
             low, high = np.nanmin(values), np.nanmax(values)
             lines.append(f"{name}={low:g}" + (f" to {high:g}" if high > low else "") + unit)

@@ -5,7 +5,9 @@ A mesh may be too large for one process, so each field can also be had for a str
 
 from __future__ import annotations
 
+import copy
 import numbers
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -13,11 +15,14 @@ import numpy as np
 
 from .._base import _checks
 from .._base._checks import Array
+from .._base._team import Team
 from .._geometry import _fields, _fields2d
 from .._geometry._mesh import Mesh
 from .._geometry._mesh2d import Mesh2D
+from .._geometry._strips import Strip, whole_of
 from .._inputs import _series
 from .._inputs._rasters.frame import Frame
+from ._describe import checksum
 
 
 class Located(np.ndarray[Any, np.dtype[np.float64]]):
@@ -43,10 +48,10 @@ class Given:
         self.number = _checks.number(name, field) if isinstance(field, numbers.Real) else None
         self._field = np.array(field) if type(field) in (np.ndarray, Located) else field
 
-    def on_rows(self, rows: range) -> Array:
-        """On a range of a 2D mesh's rows of elements."""
-        assert isinstance(self.mesh, Mesh2D)
-        return _fields2d.on_nodes(self.name, self._field, self.mesh, rows)
+    def on(self, strip: Strip) -> Given:
+        part = copy.copy(self)
+        part.mesh, part._nodes = strip, None
+        return part
 
     def on_nodes(self) -> Array:
         """Read-only. It takes the place of the field, which may be large, or not pickle."""
@@ -58,11 +63,23 @@ class Given:
 
 def on_nodes(name: str, field: Any, mesh: Mesh | Mesh2D, frame: Frame | None = None) -> Array:
     if isinstance(mesh, Mesh2D):
-        return _fields2d.on_nodes(name, _fields2d.settled(name, field, mesh, frame), mesh)
+        whole, rows = whole_of(mesh), mesh.rows if isinstance(mesh, Strip) else None
+        return _fields2d.on_nodes(name, _fields2d.settled(name, field, whole, frame), whole, rows)
     values = _fields.on_nodes(name, field, mesh, average=name == "bed")
     if name == "bed" and np.shape(field) == values.shape:
         _series.refuse_gaps(name, values)
     return values
+
+
+def described(values: Array, degree: int, team: Team) -> object:
+    """A field as a number or a checksum, which is the same however the mesh is shared out."""
+    rows = values.reshape(-1, (degree + 1) * values.shape[1]) if values.ndim == 2 else [values]
+    parts = team.all((values.min(), values.max(), [checksum(row) for row in rows]))
+    low, high, sums = zip(*parts, strict=True)
+    if min(low) == max(high):
+        return float(min(low))
+    crc = zlib.crc32(np.concatenate(sums).astype("<u4").data)
+    return {"type": "object", "name": "ndarray", "crc32": crc}
 
 
 def forcing(source: Callable[..., Any], mesh: Mesh | Mesh2D) -> Callable[[float], Array]:

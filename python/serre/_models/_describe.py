@@ -27,7 +27,7 @@ def describe(value: object) -> object:
     if isinstance(value, Mapping):
         return {str(key): describe(item) for key, item in value.items()}
     if isinstance(value, np.ndarray):
-        return {"type": "object", "name": "ndarray", "crc32": _checksum(value)}
+        return {"type": "object", "name": "ndarray", "crc32": checksum(value)}
     if not (dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre.")):
         return {
             "type": "function" if callable(value) else "object",
@@ -48,6 +48,6 @@ def _unused(name: str, value: object) -> bool:
     return name in _UNUSED and value == _UNUSED[name]
 
 
-def _checksum(values: NDArray[Any]) -> int:
+def checksum(values: NDArray[Any]) -> int:
     """In single precision, so that another machine's rounding seldom changes it."""
     return zlib.crc32(np.ascontiguousarray(values, "<f4").data)

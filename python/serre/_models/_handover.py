@@ -38,12 +38,14 @@ def to_nonlinear(origin: Origin, bed: Array, dispersion: bool) -> tuple[Origin, 
     return moved, _reference.derived(bed, moved.fields["eta"])
 
 
-def to_coast(origin: Origin, bed: Array, level: float, like: Mapping[str, object]) -> Origin:
+def to_coast(
+    origin: Origin, bed: Array, level: float, like: Mapping[str, object], same_bed: bool
+) -> Origin:
     """The start of a run of `Coast`. Its elements keep their regimes if it is `like` the last."""
     earlier = origin.earlier
     if earlier is None:
         return origin
-    if not same_bed(earlier, bed):
+    if not same_bed:
         return _over_another_bed(origin, earlier, bed, level)
     same = all(earlier.settings.get(name) == value for name, value in like.items())
     return origin if same else origin._replace(flags=None)

@@ -8,8 +8,10 @@ import numpy as np
 
 from .._base import _checks, _dispersion
 from .._base._checks import Array
+from .._base._team import Team
 from .._geometry._mesh import Mesh
 from .._geometry._mesh2d import Mesh2D
+from .._geometry._strips import whole_of
 from ._sides import Border
 
 #: The error in the phase speed, and the nodes in a wavelength, at which results are misleading.
@@ -20,13 +22,25 @@ _SHARE = 0.2
 
 
 def warn(
-    mesh: Mesh | Mesh2D, depth: Array, border: Border, gravity: float, shear: float | None
+    mesh: Mesh | Mesh2D,
+    depth: Array,
+    border: Border,
+    gravity: float,
+    shear: float | None,
+    team: Team,
 ) -> None:
     """`depth` is on the nodes, and `shear` is None for the shallow-water equations."""
-    period, areas = border.period, mesh.weights
+    period = border.period
     if period is None:
         return
-    spacing = _spacing(mesh) if isinstance(mesh, Mesh) else _spacing_inwards(mesh, border)
+    if isinstance(mesh, Mesh):
+        areas, spacing = mesh.weights, np.repeat(_spacing(mesh), mesh.degree + 1)
+    else:
+        # By element, since no process of a team has all the nodes.
+        size, whole = mesh.degree + 1, whole_of(mesh)
+        means = depth.reshape(-1, size, mesh.elements[0], size).mean(axis=(1, 3))
+        depth, spacing = np.concatenate(team.all(means)), _spacing_inwards(whole, border)
+        areas = np.outer(np.diff(whole.y_edges), np.diff(whole.x_edges)) * ~whole.solid
     open_water = (depth > 0.1 * depth[areas > 0].max()) & (depth > 0) & (areas > 0)
     if not open_water.any():
         return
@@ -63,5 +77,5 @@ def _spacing_inwards(mesh: Mesh2D, border: Border) -> Array:
 
 
 def _spacing(axis: Mesh) -> Array:
-    """The mean distance between the nodes of each node's element."""
-    return np.repeat(np.diff(axis.edges) / axis.degree, axis.degree + 1)
+    """The mean distance between the nodes of each element."""
+    return np.diff(axis.edges) / axis.degree

@@ -114,6 +114,20 @@ class Contents:
             values = values.byteswap(inplace=True).view(entry.dtype.newbyteorder("="))
         return values
 
+    def read_part(self, name: str, rows: range | None, axis: int, part: slice) -> NDArray[Any]:
+        """As `read`, but only a `part` of the first or the second `axis`."""
+        entry = self.entries[name]
+        if axis == 0:
+            return self.read(name, range(part.start, part.stop))
+        rows = range(entry.shape[0]) if rows is None else rows
+        values = np.empty((len(rows), part.stop - part.start, *entry.shape[2:]), entry.dtype)
+        width = math.prod(entry.shape[2:]) * entry.dtype.itemsize
+        stride = self._stride if entry.by_record else entry.shape[1] * width
+        for row, out in zip(rows, values, strict=True):
+            offset = entry.offset + row * stride + part.start * width
+            self._fill(offset, out.reshape(-1).view(np.uint8))
+        return values.astype(entry.dtype.newbyteorder("="))
+
     def _fill(self, offset: int, out: NDArray[np.uint8]) -> None:
         rest = out.data
         while rest:

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._geometry._strips import Strip
 from .record import Record
 
 #: The stats that add up.
-_SUMS = ("steps", "rejected", "evaluations", "seconds")
+_SUMS = ("steps", "rejected", "evaluations", "iterations", "seconds")
 
 
 def history(record: Record) -> list[dict[str, Any]]:
@@ -52,11 +53,28 @@ def following(earlier: Record, later: Record) -> Record:
         for row in earlier._rows
         if row.join
     }
+    sums = [
+        key
+        for key in _SUMS
+        if key in later.stats and isinstance(earlier.stats.get(key), int | float)
+    ]
     return later._with(
         joined,
-        stats=later.stats | {key: earlier.stats[key] + later.stats[key] for key in _SUMS},
+        stats=later.stats | {key: earlier.stats[key] + later.stats[key] for key in sums},
         settings=later.settings | ({"earlier": parts} if parts else {}),
     )
+
+
+def last_of_strip(record: Record, strip: Strip) -> Record:
+    """Its last snapshot, on a strip of its mesh."""
+    last, space = record._snapshots(slice(-1, None)), record._schema.space
+    portion = space(strip).portion()
+    values = {}
+    for name in last._values:
+        dims = space.dims(record._schema[name].dims)
+        parts: Any = [portion[dim][0] if dim in portion else slice(None) for dim in dims]
+        values[name] = last._array(name)[(*parts, ...)]
+    return last._with(values, mesh=strip)
 
 
 def concatenated(first: Record, second: Record) -> Record:

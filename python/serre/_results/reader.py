@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import io
 import json
 import math
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import _checks, _memory, _paths
+from .._geometry._strips import Strip
 from .layout import stored_type
 from .ondisk import OnDisk
 from .parse import Contents, FileError, damaged, foreign
@@ -27,20 +30,24 @@ from .writer import COPY
 _MAPPED_FROM = 1 << 25
 
 
-def read(path: _paths.PathLike, lazy: bool) -> Record:
-    """With `lazy`, the snapshots of a large file stay on the disk until they are used."""
+def read(path: _paths.PathLike, lazy: bool, mesh: object = None) -> Record:
+    """With `lazy`, the snapshots of a large file stay on the disk until they are used.
+
+    If `mesh` is a strip of the file's, only that strip is read.
+    """
     source = _paths.source(path)
     with _paths.naming(source), io.FileIO(source) as file:
-        return read_open(file, source, lazy)
+        return read_open(file, source, lazy, mesh)
 
 
-def read_open(file: io.FileIO, path: Path, lazy: bool) -> Record:
+def read_open(file: io.FileIO, path: Path, lazy: bool, mesh: object = None) -> Record:
     try:
         contents = Contents(file)
         version = _format(contents.attrs.get("serre_format"))
         contents.read_variables()
         lazy = lazy and contents.size >= _MAPPED_FROM
-        return _record(contents, _schema(contents, version), Path(os.path.realpath(path)), lazy)
+        schema, strip = _schema(contents, version), mesh if isinstance(mesh, Strip) else None
+        return _record(contents, schema, Path(os.path.realpath(path)), lazy, strip)
     except FileError as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -76,40 +83,59 @@ def _schema(contents: Contents, version: int) -> Schema:
     return schema.changed(**changes)
 
 
-def _record(contents: Contents, schema: Schema, path: Path, lazy: bool) -> Record:
+def _record(
+    contents: Contents, schema: Schema, path: Path, lazy: bool, strip: Strip | None
+) -> Record:
     names, lengths = _find(contents, schema)
     settings, stats = _json(contents, "settings", {"model": str}), _json(contents, "stats", STATS)
     if lengths["time"] == 0:
         raise damaged("it has no snapshot")
     on_disk = {row for row in names if lazy and row.by_time and len(row.dims) > 1}
-    _require_memory(contents, [names[row] for row in names.keys() - on_disk], schema, lengths)
+    share = 1.0 if strip is None else len(strip.rows) / strip.whole.elements[1]
+    loaded = [names[row] for row in names.keys() - on_disk]
+    _require_memory(contents, loaded, schema, lengths, share)
+    with _as_damage():
+        defining = {r.name: _read(contents, r, names[r], {}, None) for r in names if r.of_mesh}
+        space = _space(schema, defining, contents.attrs.get("degree"), lengths)
+    if strip is not None:
+        if space.mesh != strip.whole:
+            raise FileError(f"its run is on {space.mesh}, and this model on {strip.whole}")
+        space = schema.space(strip)
     if on_disk:
         contents.keep_open()
     values: dict[str, Any] = {}
-    for row, name in names.items():
-        rows = functools.partial(_read, contents, row, name)
+    for row in (row for row in names if not row.of_mesh):
+        rows = functools.partial(_read, contents, row, names[row], space.portion())
         if row in on_disk:
-            values[row.name] = OnDisk(rows, contents.entries[name].shape, row.dtype, path)
+            shape = lengths["time"], *rows(range(1)).shape[1:]
+            values[row.name] = OnDisk(rows, shape, row.dtype, path)
+        elif row.restart:
+            values[row.name] = rows(range(lengths["time"] % 2, lengths["time"] % 2 + 1))[0, ...]
         else:
-            values[row.name] = rows(None)[lengths["time"] % 2, ...] if row.restart else rows(None)
-    try:
-        space = _space(schema, values, contents.attrs.get("degree"), lengths)
+            values[row.name] = rows(None)
+    with _as_damage():
         _checks.finite("bed", values["bed"])
         _checks.increasing("time", values["time"])
         values |= _gauges(schema, space, values)
-    except FileError:
-        raise
-    except ValueError as error:
-        # The remedy is for arguments, not for files.
-        raise damaged(str(error).partition(";")[0]) from None
     return Record(
         mesh=space.mesh,
         settings=settings,
         stats=stats,
         _schema=schema,
-        _values={name: array for name, array in values.items() if not schema[name].of_mesh},
+        _values=values,
         _path=str(path),
     )
+
+
+@contextlib.contextmanager
+def _as_damage() -> Iterator[None]:
+    try:
+        yield
+    except FileError:
+        raise
+    except ValueError as error:
+        # The remedy is for arguments, not for files.
+        raise damaged(str(error).partition(";")[0]) from None
 
 
 def _find(contents: Contents, schema: Schema) -> tuple[dict[Quantity, str], dict[str, int]]:
@@ -155,14 +181,14 @@ def _require_whole(schema: Schema, found: set[str]) -> None:
 
 
 def _require_memory(
-    contents: Contents, names: list[str], schema: Schema, lengths: dict[str, int]
+    contents: Contents, names: list[str], schema: Schema, lengths: dict[str, int], share: float
 ) -> None:
     entries = [contents.entries[name] for name in names]
     size = sum(math.prod(entry.shape) * entry.dtype.itemsize for entry in entries)
     nodes = math.prod(lengths[dim] for dim in schema.space.dims(("node",)))
     try:
         _memory.require(
-            size,
+            share * size,
             f"the file is too large: its {lengths['time']:,} snapshot(s) of {nodes:,} nodes",
             "read parts of it with xarray.open_dataset, or pass its path to solve to continue",
         )
@@ -170,8 +196,19 @@ def _require_memory(
         raise FileError(str(error)) from None
 
 
-def _read(contents: Contents, row: Quantity, name: str, rows: range | None) -> NDArray[Any]:
-    values = contents.read(name, rows)
+def _read(
+    contents: Contents,
+    row: Quantity,
+    name: str,
+    portion: dict[str, tuple[slice, int]],
+    rows: range | None,
+) -> NDArray[Any]:
+    dims = [dim.removeprefix(RAW) for dim in contents.entries[name].dims]
+    axis = next((axis for axis, dim in enumerate(dims) if dim in portion), None)
+    if axis is None:
+        values = contents.read(name, rows)
+    else:
+        values = contents.read_part(name, rows, axis, portion[dims[axis]][0])
     if row.dtype is not np.bool_:
         return values
     if values.view(np.uint8).max(initial=0) > 1:

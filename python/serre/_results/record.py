@@ -46,7 +46,7 @@ class Record:
     #: The model's and the stepper's arguments, as plain data.
     settings: dict[str, Any]
     #: The "method" used last, the "steps" taken and "rejected", the right-hand side's
-    #: "evaluations", the "threads" and the "seconds".
+    #: "evaluations", the "threads" and the "seconds". `Coast` adds the "iterations" of its solves.
     stats: dict[str, Any]
 
     _schema: Schema
@@ -189,6 +189,13 @@ class Record:
         if name in self._schema and self._schema[name].derived:
             return f"this run has no {name}; solve with statistics=(start, end)"
         return f"this run has no {name}"
+
+    def _require_whole(self, what: str) -> None:
+        if self._space.portion():
+            raise ValueError(
+                f"this is one rank's strip of a run, so {what} would write only that; solve with "
+                'output="run.nc", and use serre.load("run.nc")'
+            )
 
     def _of_shore(self, name: str) -> Array | None:
         values = self._array(name)

@@ -15,6 +15,7 @@ from .._base._checks import Array
 from .._geometry import _sampling
 from .._geometry._mesh import Mesh
 from .._geometry._mesh2d import Mesh2D
+from .._geometry._strips import Strip, whole_of
 
 Dims: TypeAlias = tuple[str, ...]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -55,6 +56,10 @@ class Space(abc.ABC):
     def blanked(self, values: Array, blank: float) -> Array:
         """With `blank` on the nodes where there can be no water."""
         return values
+
+    def portion(self) -> dict[str, tuple[slice, int]]:
+        """For each dimension of which a strip has only a part: that part, and the whole length."""
+        return {}
 
     def covered(self, wet: Flags, grid: Grid) -> Flags:
         """A place is wet if the nodes around it are."""
@@ -173,6 +178,17 @@ class Plane(Space):
             return values
         return np.where(self.mesh._solid_nodes(), blank, values)
 
+    def portion(self) -> dict[str, tuple[slice, int]]:
+        mesh = self.mesh
+        if not isinstance(mesh, Strip):
+            return {}
+        first, end, count = mesh.rows.start, mesh.rows.stop, mesh.whole.elements[1]
+        return {
+            "y": (mesh.nodes, mesh.whole.y.size),
+            "y_element": (slice(first, end), count),
+            "y_edge": (slice(first, end + 1), count + 1),
+        }
+
     def grid(self, given: Any) -> Grid:
         """A pair (x, y). A number of places may stand alone, for square cells."""
         if isinstance(given, int | np.integer):
@@ -199,7 +215,7 @@ class Plane(Space):
         return axes["x"], axes["y"]
 
     def points(self, name: str, given: object) -> Array:
-        return _sampling.gauges(self.mesh, given)
+        return _sampling.gauges(whole_of(self.mesh), given)
 
     def resample(self, values: Array, grid: Grid, straight: Flags | None) -> Array:
         return _sampling.on_grid(self.mesh, values, grid[0], grid[1], straight)

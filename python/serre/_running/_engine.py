@@ -101,6 +101,9 @@ class Engine:
         taken = slice(min(count, int(np.searchsorted(times, until, side="right"))))
         found = {"gauge_time": times[taken]}
         for name, readings in zip(self._fields, self._readings, strict=True):
+            if self._request.team.size > 1 and readings[new].size:
+                # A gauge reads zero on all strips but its own.
+                readings[new] = self._request.team.sum(readings[new])
             self._datum.outwards(self._blank._schema[f"gauge_{name}"], readings[new])
             found[f"gauge_{name}"] = readings[taken]
         return found
@@ -133,11 +136,15 @@ class Engine:
         values[schema.flags.name] = space.shaped(frames.flags, "element").view(schema.flags.dtype)
         values |= dict(zip(self._fields, map(space.shaped, frames.fields), strict=True))
         seconds = time.perf_counter() - self._began
+        stats = dict(zip(STATS, (*self._core.stats(), seconds), strict=True))
+        solves, iterations = self._core.effort()
         record = self._blank._with(
             {name: array for name, array in values.items() if name in schema},
-            stats=dict(zip(STATS, (*self._core.stats(), seconds), strict=True)),
+            stats=stats | {"iterations": iterations} if solves else stats,
         )
-        return record if request.thinning is None else request.thinning.applied(record)
+        return (
+            record if request.thinning is None else request.thinning.applied(record, request.team)
+        )
 
 
 def _for_core(schema: Schema, datum: Datum, origin: Origin, request: Request) -> _settings.Request:

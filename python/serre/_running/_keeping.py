@@ -20,6 +20,9 @@ class Keeper(Protocol):
     def salvage(self, *, with_latest: bool) -> Record:
         """The snapshots so far, and then the last good state if asked or if there are none."""
 
+    def kept(self) -> Record:
+        """What it has, or else the first state, without a call that needs the rest of a team."""
+
 
 class InMemory:
     """For an engine that holds all `count` snapshots."""
@@ -37,9 +40,13 @@ class InMemory:
             return self._engine.with_latest()
         return self._engine.snapshots()
 
+    def kept(self) -> Record:
+        return self.salvage(with_latest=False)
+
 
 class Collected:
-    """In memory, for an engine that holds one snapshot at a time, since it keeps only a part."""
+    """In memory, for an engine that holds one snapshot at a time: it keeps only a part of each,
+    or a team must put each together."""
 
     def __init__(self, engine: Engine, count: int) -> None:
         self._engine, self._count, self._held = engine, count, 0
@@ -63,6 +70,9 @@ class Collected:
             self._keep(self._engine.latest())
         return self._result()
 
+    def kept(self) -> Record:
+        return self._result() if self._held else self._last
+
     def _keep(self, piece: Record) -> None:
         # A snapshot that is kept again, after an interruption, takes its own place.
         row = int(np.searchsorted(self._arrays["time"][: self._held], piece.t[0]))
@@ -83,7 +93,9 @@ class InFile:
 
     def __init__(self, engine: Engine, count: int, start: float, stream: Stream) -> None:
         self._engine, self._count, self._start, self._stream = engine, count, start, stream
-        stream.require_space(engine.latest(), count)
+        first = engine.latest()
+        stream.require_space(first, count)
+        self._first = first if first._space.portion() else None
 
     def run(self, report: Callable[[float], None]) -> Record:
         while self._engine.done < self._count:
@@ -108,8 +120,12 @@ class InFile:
                 stream.append(piece)
         return stream.result_with(piece)
 
+    def kept(self) -> Record:
+        return self._stream.result() or self._first or self._engine.latest()
+
     def _keep(self, piece: Record) -> None:
         if piece.t[-1] == self._start and self._count > 1 and self._stream.would_replace:
             self._stream.hold(piece)
         else:
             self._stream.append(piece)
+        self._first = None

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from .._base import _checks
 from .._base._checks import Array
-from .._results import reader
+from .._base._team import Team
+from .._geometry._strips import Strip
+from .._results import parts, reader
 from .._results.record import Record
 from .._results.space import Space
 
@@ -32,12 +34,14 @@ class Origin(NamedTuple):
         return self.earlier if self.extends else None
 
 
-def earlier_run(given: Mapping[str, object]) -> Record | None:
+def earlier_run(given: Mapping[str, object], mesh: object) -> Record | None:
     """The run that stands in place of the first of `solve`'s fields, if one does."""
     (_, first), *others = given.items()
     if not isinstance(first, Record | str | os.PathLike):
         return None
-    earlier = first if isinstance(first, Record) else reader.read(first, lazy=True)
+    earlier = first if isinstance(first, Record) else reader.read(first, True, mesh)
+    if isinstance(mesh, Strip) and earlier.mesh == mesh.whole:
+        earlier = parts.last_of_strip(earlier, mesh)
     for name, value in others:
         if not (isinstance(value, int | float) and value == 0):
             raise ValueError(
@@ -46,14 +50,16 @@ def earlier_run(given: Mapping[str, object]) -> Record | None:
     return earlier
 
 
-def continued(earlier: Record, space: Space, start: float | None, output: Path | None) -> Origin:
+def continued(
+    earlier: Record, space: Space, start: float | None, output: Path | None, team: Team
+) -> Origin:
     if earlier.mesh != space.mesh:
         raise ValueError(
             f"the earlier run is on {earlier.mesh}, and this model on {space.mesh}; use its "
             ".mesh, or start from the last rows of run.sample at the new nodes"
         )
     last = float(earlier.t[-1])
-    held = None if output is None else _held(earlier, output)
+    held = None if output is None else _held(earlier, output, team)
     if held is not None and start not in (None, last):
         raise ValueError(
             f"the file ends at t = {last:g} s, so it cannot be extended from start = {start:g}; "
@@ -67,16 +73,19 @@ def continued(earlier: Record, space: Space, start: float | None, output: Path |
     return Origin(last if start is None else start, fields, flags, held or earlier, bool(held))
 
 
-def _held(earlier: Record, output: Path) -> Record | None:
+def _held(earlier: Record, output: Path, team: Team) -> Record | None:
     """The run in `output`, if it ends where `earlier` does."""
     try:
-        held = reader.read(output, lazy=True)
+        held = reader.read(output, True, earlier.mesh)
     except (OSError, ValueError):
+        held = None
+    if team.any(held is None) or held is None:
         return None
-    if held.mesh == earlier.mesh and all(
+    same = held.mesh == earlier.mesh and all(
         np.array_equal(held._last(name), earlier._last(name), equal_nan=True)
         for name in ("time", *earlier._schema.state)
-    ):
+    )
+    if not team.any(not same):
         return held
     if held._path == earlier._path:
         raise ValueError(

@@ -9,6 +9,7 @@ from typing import Any
 from .. import _core
 from .._base import _checks, _memory, _progress
 from .._base._checks import Array
+from .._base._team import Team
 from .._results.schema import Schema
 from .._results.space import Space
 from . import _gathering, _schedule, _thinning
@@ -64,18 +65,20 @@ class Request:
     gathering: Gathering
     #: None if the snapshots are kept whole.
     thinning: Thinning | None
+    team: Team
 
     def described(self) -> dict[str, Any]:
         """What a record's settings say of it."""
         return {name: getattr(self, name) for name in ("method", "dt", "tolerance", "relaxation")}
 
 
-def checked(options: Options, schema: Schema, space: Space, origin: Origin) -> Request:
+def checked(options: Options, schema: Schema, space: Space, origin: Origin, team: Team) -> Request:
     asked = _checks.increasing("times", options.times)
     times = _schedule.snapshots(asked, origin)
     method = _checks.choice("method", options.method, METHODS)
     gauges = space.points("gauges", options.gauges)
     interval = _schedule.interval(options.gauge_interval, len(gauges))
+    progress = None if options.progress is None else _checks.flag("progress", options.progress)
     return Request(
         asked=asked,
         times=times,
@@ -86,8 +89,9 @@ def checked(options: Options, schema: Schema, space: Space, origin: Origin) -> R
         dt=_step(options.dt, float(asked[-1]) - origin.time),
         tolerance=_tolerance(options.tolerance),
         relaxation=_relaxation(options.relaxation, method),
-        threads=_threads(options.threads, math.prod(space.shape(("node",)))),
-        progress=None if options.progress is None else _checks.flag("progress", options.progress),
+        threads=_threads(options.threads, math.prod(space.shape(("node",))), team),
+        progress=progress if team.leads else False,
+        team=team,
         gathering=_gathering.checked(
             options.statistics, origin, float(asked[-1]), extendable=options.output is not None
         ),
@@ -105,7 +109,7 @@ def require_memory(
     gathered = _BYTES_FOR_STATISTICS if request.gathering.window else 0
     less = 'keep less of each with fields=["eta"] or grid=, ' if schema["eta"].optional else ""
     _memory.require(
-        nodes * (working + gathered) + 8.0 * numbers * kept,
+        request.team.on_machine * (nodes * (working + gathered) + 8.0 * numbers * kept),
         f"a run with {kept:,} snapshot(s) of {nodes:,} nodes",
         f'ask for fewer times, {less}write them to disk with output="run.nc", or use fewer '
         "elements",
@@ -138,11 +142,11 @@ def _relaxation(given: object, method: str) -> bool:
     return relaxation
 
 
-def _threads(threads: object, nodes: int) -> int:
+def _threads(threads: object, nodes: int, team: Team) -> int:
     if threads is not None:
         most = _checks.whole("threads", threads, 1)
     elif _progress.supervisor.get() is not None:
         most = 1
     else:
-        most = _progress.cores()
+        most = max(1, _progress.cores() // team.on_cores)
     return _memory.threads(min(most, nodes // _NODES_PER_THREAD, 64))

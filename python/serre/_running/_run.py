@@ -12,6 +12,7 @@ from .. import _core
 from .._base import _checks, _memory, _paths
 from .._base._checks import Array
 from .._base._progress import Progress
+from .._base._team import ALONE, Team
 from .._results.record import Record
 from .._results.schema import Schema
 from .._results.space import Space
@@ -40,6 +41,8 @@ class Runnable(abc.ABC):
 
     mesh: Any
     _schema: Schema
+    #: Those who share the run. With several, the mesh is this process's strip.
+    _team: Team = ALONE
 
     @abc.abstractmethod
     def _bed(self) -> Array:
@@ -69,15 +72,17 @@ def solve(model: Runnable, given: Mapping[str, object], options: Options) -> Sol
     """`given` has a field for each name of the schema's state, or an earlier run for the first."""
     schema, bed = model._schema, model._bed()
     space = schema.space(model.mesh)
-    output = None if options.output is None else _paths.target(options.output, "output")
+    team, output = model._team, None
+    if options.output is not None:
+        output = team.first(lambda: _paths.target(options.output, "output"))
     with contextlib.ExitStack() as stack:
-        if output is not None:
+        if output is not None and team.leads:
             claim = contextlib.ExitStack()
             # As a callback it never sees a user's exception, which contextlib would try to change.
             stack.callback(claim.close)
             claim.enter_context(_paths.claiming(output))
         origin = _start(model, space, given, options.start, output)
-        request = _request.checked(options, schema, space, origin)
+        request = _request.checked(options, schema, space, origin, team)
         described = model._description() | request.described()
         if origin.extended is not None:
             _extending.check(origin.extended, request, bed, described)
@@ -93,7 +98,7 @@ def solve(model: Runnable, given: Mapping[str, object], options: Options) -> Sol
             _schema=schema,
             _values={"bed": bed},
         )
-        rows = request.times.size if output is None and request.thinning is None else 1
+        rows = request.times.size if output is None and _at_once(request) else 1
         engine = Engine(blank, settings, level, origin, request, rows)
         run = _drive(_keeper(engine, origin, request, output, stack), origin, request)
     model._review(run, settings, origin)
@@ -104,10 +109,15 @@ def _start(
     model: Runnable, space: Space, given: Mapping[str, object], start: object, output: Path | None
 ) -> Origin:
     time = None if start is None else _checks.number("start", start)
-    earlier = _origin.earlier_run(given)
+    earlier = _origin.earlier_run(given, model.mesh)
     if earlier is None:
         return Origin(time or 0.0, model._initial(given))
-    return _origin.continued(earlier, space, time, output)
+    return _origin.continued(earlier, space, time, output, model._team)
+
+
+def _at_once(request: Request) -> bool:
+    """Whether the core's snapshots are those that are kept."""
+    return request.thinning is None and request.team.size == 1
 
 
 def _keeper(
@@ -119,14 +129,19 @@ def _keeper(
 ) -> Keeper:
     count = request.times.size
     if output is None:
-        return InMemory(engine, count) if request.thinning is None else Collected(engine, count)
-    stream = Stream(output, request.gauge_times, origin.extended)
+        return InMemory(engine, count) if _at_once(request) else Collected(engine, count)
+    stream = Stream(output, request.gauge_times, origin.extended, request.team)
     stack.callback(stream.close)
     return InFile(engine, count, origin.time, stream)
 
 
 def _drive(keeper: Keeper, origin: Origin, request: Request) -> Solution:
     end = float(request.times[-1])
+
+    def salvage(*, with_latest: bool) -> Solution:
+        alone = request.team.size == 1
+        return Solution._of(keeper.salvage(with_latest=with_latest) if alone else keeper.kept())
+
     with contextlib.closing(Progress(origin.time, end, request.progress, "s")) as progress:
         try:
             record = keeper.run(progress)
@@ -137,7 +152,7 @@ def _drive(keeper: Keeper, origin: Origin, request: Request) -> Solution:
         except BaseException as error:
             # Neither a second fault nor a read-only exception may hide the error itself.
             with contextlib.suppress(Exception):
-                solution = Solution._of(keeper.salvage(with_latest=True))
+                solution = salvage(with_latest=True)
                 error.solution = solution  # type: ignore[attr-defined]
                 error.add_note(
                     f"The results up to t = {solution.t[-1]:g} s are this exception's "
@@ -145,4 +160,4 @@ def _drive(keeper: Keeper, origin: Origin, request: Request) -> Solution:
                 )
             raise
     # Raised here it has no context, which dask would try to pickle with it.
-    raise SolverError(message, Solution._of(keeper.salvage(with_latest=False)), when, *place)
+    raise SolverError(message, salvage(with_latest=False), when, *place)

@@ -11,8 +11,10 @@ import numpy as np
 
 from ..._base import _checks
 from ..._base._checks import Array
+from ..._base._team import ALONE, Team
 from ..._geometry._mesh import Mesh
 from ..._geometry._mesh2d import Mesh2D
+from ..._geometry._strips import Strip, whole_of
 from ...waves import Record
 from .._boundaries import Discharge, History, Open, Signal, Sponge
 from .._incoming import records
@@ -64,12 +66,14 @@ def prepare(
     shear: float,
     dispersion: bool,
     rotation: float = 0.0,
+    team: Team = ALONE,
 ) -> Border:
     """`bed` is on the nodes, in the datum of `level`; x lies `rotation` degrees left of east."""
+    first, mesh = mesh.nodes.start if isinstance(mesh, Strip) else 0, whole_of(mesh)
     axes = (mesh._along, mesh._up) if isinstance(mesh, Mesh2D) else (mesh,)
     solid = mesh.solid if isinstance(mesh, Mesh2D) else np.zeros((1, mesh.elements), bool)
     beta = 2 / 3 * shear if dispersion else None
-    water = Water(axes, np.atleast_2d(bed), solid, level, gravity, beta, rotation)
+    water = Water(axes, np.atleast_2d(bed), solid, level, gravity, beta, rotation, first, team)
     given = layout.listed(boundary)
     periodic = [isinstance(side, str) for side in given[::2]]
     edges = [

@@ -58,6 +58,6 @@ def sponges(water: Water, axis: int, given: list[Sponge], periodic: bool) -> tup
     x = water.axes[axis].x
     if not periodic:
         _sponges.warn_if_reversed(given, x[0], x[-1])
-    depth = water.depth(axis, np.arange(x.size if given else 0)).max(axis=0)
+    depth = water.deepest(axis) if given else x[:0]
     damped = _sponges.on_nodes(given, x, depth, water.gravity, lambda own: own.current or 0.0)
     return damped or (np.zeros_like(x), np.zeros_like(x))

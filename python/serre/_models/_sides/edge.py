@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..._base import _dispersion
 from ..._base._checks import Array
 from ..._base._dispersion import Medium
+from ..._base._team import ALONE, Team
 from ..._geometry._mesh import Mesh
 from . import layout
 
@@ -31,11 +32,33 @@ class Water:
     beta: float | None
     #: The degrees by which x lies anticlockwise from east.
     rotation: float
+    #: In a team, `bed` is a strip that begins at this row of nodes. All else is whole.
+    first: int = 0
+    team: Team = ALONE
 
     def depth(self, axis: int, nodes: NDArray[np.intp]) -> Array:
         """At these nodes of an axis, of shape (the other axis, nodes); 0 on land and in solids."""
-        bed, solid = (self.bed.T, self.solid.T) if axis else (self.bed, self.solid)
+        if self.team.size == 1:
+            return self._own(axis, nodes)
+        depth = np.zeros((self.axes[1 - axis].x.size, nodes.size))
+        if axis:
+            mine = (nodes >= self.first) & (nodes < self.first + len(self.bed))
+            depth[:, mine] = self._own(1, nodes[mine])
+        else:
+            depth[self.first : self.first + len(self.bed)] = self._own(0, nodes)
+        return self.team.sum(depth)
+
+    def deepest(self, axis: int) -> Array:
+        """At each node of an axis, over the other axis."""
+        nodes = np.arange(self.bed.shape[1 - axis]) + axis * self.first
+        parts = self.team.all(self._own(axis, nodes).max(axis=0))
+        return np.concatenate(parts) if axis else np.max(parts, axis=0)
+
+    def _own(self, axis: int, nodes: NDArray[np.intp]) -> Array:
         size = self.axes[0].degree + 1
+        bed, solid = self.bed, self.solid[self.first // size :]
+        if axis:
+            bed, solid, nodes = bed.T, solid.T, nodes - self.first
         blocked = solid[:, nodes // size][np.arange(len(bed)) // size]
         return np.where(blocked, 0, np.maximum(self.level - bed[:, nodes], 0))
 
