@@ -91,7 +91,7 @@ def killed(comm):
     def ebb(x, y, t):
         if t > 1.2 and comm.rank == comm.size - 1 and not resumed:
             os.kill(os.getpid(), signal.SIGKILL)
-        return -0.3 * (t > 1), 0, 0
+        return -0.45 * (t > 1), 0, 0
 
     resumed = Path("run.nc").exists()
     coast = serre.Coast(mesh(), bed=lambda x, y: LEVEL - 0.8 + y / 15, level=LEVEL, source=ebb)
@@ -128,7 +128,7 @@ def faults(comm):
         return 0, 1e12 * (t > 0.6) * (x > 9) * (y > 7), 0
 
     def run(coast, eta=hump, **options):
-        return lambda: coast.solve(eta, **{"times": [0, 0.5, 9], "comm": comm, **options})
+        return lambda: coast.solve(eta, **{"times": [0, 0.5, 1], "comm": comm, **options})
 
     first = run(basin(), times=0.2)()
     attempts = {

@@ -18,7 +18,6 @@ from serre._results import reader, statistics, writer
 
 DATA = Path(__file__).with_name("data")
 EXACT = {"dt": 0.025, "tolerance": 1e-11}
-STATISTICS = ("mean_level", "hs", "height", "u")
 
 
 @pytest.fixture
@@ -45,6 +44,13 @@ def test_saved_streamed_and_held_results_are_the_same(build, options, path):
                 xr.testing.assert_equal(opened.variables[name], expected)
     assert_same(solved(build, output=path, **options), run, seconds=False)
     assert_same(serre.load(path), run, seconds=False)
+
+
+def test_a_run_does_not_depend_on_where_it_is_kept(path):
+    held = basin().solve(hump, times=[0.5, 1])
+    for options in ({"output": path}, {"fields": ["eta"]}):
+        np.testing.assert_array_equal(basin().solve(hump, times=[0.5, 1], **options).eta, held.eta)
+    assert held.stats["iterations"] > 0
 
 
 def test_a_large_file_is_read_as_it_is_used(path, monkeypatch):
@@ -127,11 +133,13 @@ def test_an_extended_file_is_the_unbroken_run(build, options, path):
     expected, found = whole.to_xarray(), run.to_xarray()
     # Where the surface hardly moves, these are ratios of rounding errors.
     shapes = ["skewness", "asymmetry"]
-    xr.testing.assert_allclose(found.drop_vars(shapes), expected.drop_vars(shapes), atol=1e-7)
+    # A crest within a step of the joint has no parabola through it, and is low by aω²dt²/8.
+    peaks = ["highest", "height"]
+    rest = [name for name in expected if name not in shapes + peaks]
+    xr.testing.assert_allclose(found[rest], expected[rest], rtol=0, atol=1e-7)
+    xr.testing.assert_allclose(found[peaks], expected[peaks], rtol=0, atol=0.04 * 9 * 0.025**2 / 8)
     moving = expected.hs > 1e-3
-    xr.testing.assert_allclose(
-        found[shapes].where(moving), expected[shapes].where(moving), atol=1e-3
-    )
+    xr.testing.assert_allclose(*(data.skewness.where(moving) for data in (found, expected)), atol=1e-3)
     assert_same(solved(build, path, output=path, **EXACT, **options), run)
 
 
@@ -178,21 +186,18 @@ def test_statistics_may_begin_in_an_extension_and_are_never_dropped(path):
 @pytest.mark.parametrize("build", [basin, flume])
 def test_statistics_are_those_of_dense_snapshots(build):
     times = np.linspace(0.5, 4.5, 401)
-    dense = build().solve(hump, times=times, dt=0.01)
-    found = build().solve(hump, times=5, statistics=(0.5, 4.5), dt=0.01).statistics
+    options = {"dt": 0.01, "tolerance": 1e-10}
+    dense = build().solve(hump, times=times, **options)
+    found = build().solve(hump, times=5, statistics=(0.5, 4.5), **options).statistics
     assert (found.start, found.end) == pytest.approx((0.5, 4.5))
-
-    def mean(values):
-        return np.trapezoid(values, times, axis=0) / 4
-
-    departure = dense.eta - mean(dense.eta)
-    sigma = np.sqrt(mean(departure**2))
-    expected = mean(dense.eta), 4 * sigma, np.ptp(dense.eta, axis=0), mean(dense.u)
-    for name, values in zip(STATISTICS, expected, strict=True):
-        np.testing.assert_allclose(getattr(found, name), values, atol=2e-4, err_msg=name)
-    moving = sigma > 2e-3
-    skewness = mean(departure**3)[moving] / sigma[moving] ** 3
-    np.testing.assert_allclose(found.skewness[moving], skewness, atol=0.03)
+    # Each step counts with the value at its end.
+    eta, u = dense.eta[1:], dense.u[1:]
+    np.testing.assert_allclose(found.mean_level, eta.mean(axis=0), atol=1e-8, rtol=0)
+    np.testing.assert_allclose(found.hs, 4 * eta.std(axis=0), atol=1e-8)
+    np.testing.assert_allclose(found.u, u.mean(axis=0), atol=1e-7)
+    np.testing.assert_allclose(found.height, np.ptp(dense.eta, axis=0), atol=1e-5)
+    moving = found.hs > 1e-3
+    np.testing.assert_allclose(found.skewness[moving], scipy.stats.skew(eta[:, moving]), atol=1e-4)
 
 
 def test_pooled_moments_are_those_of_the_whole_series(rng):

@@ -52,6 +52,11 @@ class Engine:
         """Computes the next `rows` snapshots, in place of those before."""
         self._core.advance(self._frames, self._readings, report)
 
+    def prime(self) -> None:
+        """Has the effect of `latest` on an iterative solve, which starts from its last results."""
+        if self._core.effort()[0]:
+            self._core.latest(_rows(self._frames, slice(1)))
+
     def snapshots(self) -> Record:
         """Those that are held. There must be one."""
         done = self._convert_snapshots()

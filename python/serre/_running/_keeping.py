@@ -29,6 +29,8 @@ class InMemory:
 
     def __init__(self, engine: Engine, count: int) -> None:
         self._engine, self._count = engine, count
+        # The other keepers look at the first state, and results must not depend on the keeper.
+        engine.prime()
 
     def run(self, report: Callable[[float], None]) -> Record:
         self._engine.advance(report)
