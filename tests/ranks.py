@@ -137,7 +137,9 @@ def faults(comm):
         "at once": run(basin(lambda: 1 / 0, when=-1), times=1),
         "unpicklable": run(basin(lambda: throw(Odd(1, 2)))),
         "interrupt": run(basin(signalled)),
-        "unstable": run(serre.Coast(mesh(), bed=floor, level=LEVEL, source=burst)),
+        "unstable": run(
+            serre.Coast(mesh(), bed=floor, level=LEVEL, source=burst), times=[0, 0.5, 1e3]
+        ),
         "bed": run(basin(bed=lambda x, y: np.where(y > 7.5, np.nan, 2))),
         "folder": run(basin(), output="missing/run.nc"),
         "times": run(basin(), times=1 + last),

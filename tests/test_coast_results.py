@@ -139,7 +139,9 @@ def test_an_extended_file_is_the_unbroken_run(build, options, path):
     xr.testing.assert_allclose(found[rest], expected[rest], rtol=0, atol=1e-7)
     xr.testing.assert_allclose(found[peaks], expected[peaks], rtol=0, atol=0.04 * 9 * 0.025**2 / 8)
     moving = expected.hs > 1e-3
-    xr.testing.assert_allclose(*(data.skewness.where(moving) for data in (found, expected)), atol=1e-3)
+    xr.testing.assert_allclose(
+        *(data.skewness.where(moving) for data in (found, expected)), atol=1e-3
+    )
     assert_same(solved(build, path, output=path, **EXACT, **options), run)
 
 
