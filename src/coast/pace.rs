@@ -26,17 +26,11 @@ const STILL: f64 = 1e-11;
 pub fn measure(scene: &Scene, flow: &Flow, track: &Track, rate: &[f64]) -> Result<Pace> {
     let (basin, step) = (&scene.basin, track.time - track.earlier_time);
     let plane = &basin.plane;
-    let damping = scene.rim.zones().fold([0.0; 2], |mut most: [f64; 2], zone| {
-        most[zone.axis] = most[zone.axis].max(zone.fastest);
-        most
-    });
     let zones: Vec<_> = scene.rim.zones().collect();
     let mut tiles = vec![[0.0_f64; 5]; plane.tiles()];
     plane.sweep(&mut tiles, [], |tile, found, []| {
         cells!(plane, tile, |cell| {
-            let covering = zones.iter().filter(|zone| zone.covers(cell.block));
-            let damping =
-                covering.map(|zone| zone.fastest).sum::<f64>().min(damping[0] + damping[1]);
+            let damping: f64 = zones.iter().map(|zone| zone.fastest[cell.block]).sum();
             let kind = scene.regime.kinds[cell.block];
             if kind.smooth {
                 found[0] = found[0].max(smooth_rate(cell, scene, flow, damping));

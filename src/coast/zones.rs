@@ -33,8 +33,8 @@ pub struct Zone {
     strides: [usize; 2],
     pub tide: f64,
     pub current: f64,
-    /// The greatest rate.
-    pub fastest: f64,
+    /// The greatest rate in each block, which does not depend on how the mesh is shared out.
+    pub fastest: Vec<f64>,
 }
 
 impl Zone {
@@ -77,11 +77,12 @@ impl Zone {
     ) -> Option<Self> {
         let (plane, mut data) = (&basin.plane, Vec::new());
         let (mut starts, mut copies) = (vec![None; plane.blocks], Vec::new());
-        let (mut aimed, mut fastest) = (false, 0.0);
+        let (mut aimed, mut fastest) = (false, vec![0.0; plane.blocks]);
         for (element, node) in plane.nodes().filter(|&(element, _)| !basin.dead[element]) {
             let (rate, target) = of(element, node);
             if rate > 0.0 {
-                (aimed, fastest) = (!matches!(target, Target::Nothing), rate.max(fastest));
+                let most = &mut fastest[element / plane.lanes];
+                (aimed, *most) = (!matches!(target, Target::Nothing), rate.max(*most));
                 let start = *starts[element / plane.lanes].get_or_insert(data.len());
                 data.resize(start + plane.span() * if aimed { 3 } else { 1 }, 0.0);
                 let at = start + node * plane.lanes + element % plane.lanes;
