@@ -27,10 +27,11 @@ lint: .venv/tools
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports" --no-cache
 
-bench: .venv/built
+bench: .venv/tools
 	"$(BIN)/python" benchmarks/accuracy.py --out "$(OUT)"
 	"$(BIN)/python" benchmarks/kernels.py
 	"$(BIN)/python" benchmarks/scaling.py
+	"$(BIN)/python" benchmarks/ranks.py
 
 validation: .venv/built
 	"$(BIN)/python" benchmarks/validation.py --out "$(OUT)"

@@ -1,6 +1,8 @@
 """The results of `Coast`: files of format 2, continuing, statistics and thinner snapshots."""
 
 import dataclasses
+import json
+import operator
 import os
 from pathlib import Path
 
@@ -102,6 +104,20 @@ def test_gauges_as_csv(tmp_path):
     run.gauges.to_csv(tmp_path / "gauges.csv")
     table = serre.read_table(tmp_path / "gauges.csv")
     assert np.array_equal(table["v at 6.1 4"], run.gauges.v[:, 1])
+
+
+@pytest.mark.parametrize("name", ["v2_plane", "v2_thinned", "v2_line"])
+def test_format_2_opens_whole_and_continues(name, path):
+    """These files are never rewritten: every release must pass this."""
+    run = serre.load(DATA / f"{name}.nc")
+    expected = json.loads((DATA / "v2_expected.json").read_text())[name]
+    assert len(expected) >= 20
+    for attribute, values in expected.items():
+        np.testing.assert_equal(operator.attrgetter(attribute)(run), values, err_msg=attribute)
+    model = serre.Coast(run.mesh, bed=run.bed, level=run.settings["level"])
+    longer = model.solve(DATA / f"{name}.nc", times=2, statistics=(0.25, 2), output=path)
+    assert longer.mass[-1] == pytest.approx(run.mass[-1], abs=1e-12)
+    assert (longer.statistics.start, longer.statistics.end) == pytest.approx((0.25, 2))
 
 
 def test_a_damaged_file_is_read_or_refused_with_its_name(path, rng):

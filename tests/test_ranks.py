@@ -1,4 +1,4 @@
-"""One run on several MPI ranks, all on this machine. `ranks.py` has what they run."""
+"""One run on several MPI ranks, all on this machine. `on_ranks.py` has what they run."""
 
 import os
 import pickle
@@ -9,8 +9,8 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
+import on_ranks
 import pytest
-import ranks
 import xarray as xr
 from runs import arrays
 
@@ -23,7 +23,7 @@ needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="needs the mpiexec of the
 
 def launch(count, function, folder, *, fails=False):
     """What each rank reported, and the error stream."""
-    command = [MPIEXEC, "-n", str(count), sys.executable, ranks.__file__, function]
+    command = [MPIEXEC, "-n", str(count), sys.executable, on_ranks.__file__, function]
     env = {**os.environ, "MPIEXEC_TIMEOUT": "240"}
     done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, timeout=300)
     assert (done.returncode != 0) == fails, done.stdout + done.stderr
@@ -47,8 +47,8 @@ def assert_strips_are(strips, whole):
 def test_results_equal_those_of_one_process_to_the_bit(count, tmp_path):
     reports, errors = launch(count, "cases", tmp_path)
     assert errors == "" and len(reports) == count
-    for name in ranks.CASES:
-        alone = ranks.solved(name, output=tmp_path / "alone.nc")
+    for name in on_ranks.CASES:
+        alone = on_ranks.solved(name, output=tmp_path / "alone.nc")
         for kind in (0, 1):
             assert_strips_are([report[name][kind] for report in reports], alone)
         path = tmp_path / f"{name}.nc"
@@ -109,8 +109,8 @@ def test_a_fault_on_any_rank_is_raised_on_all(count, tmp_path):
     assert list(serre.load(tmp_path / "part.nc").t) == [0, 0.5]
     assert errors == ""
     assert [report["bar"] for report in reports] == [True] + [False] * (count - 1)
-    coast = serre.Coast(ranks.mesh(), bed=ranks.floor, level=ranks.LEVEL)
-    alone = coast.solve(coast.solve(ranks.hump, times=0.2), times=0.4)
+    coast = serre.Coast(on_ranks.mesh(), bed=on_ranks.floor, level=on_ranks.LEVEL)
+    alone = coast.solve(coast.solve(on_ranks.hump, times=0.2), times=0.4)
     for kind in (0, 1):
         assert_strips_are([report["continued"][kind] for report in reports], alone)
 
@@ -143,4 +143,4 @@ def test_strips_cover_the_rows_and_share_their_cost(rng):
 
 def test_comm_must_be_a_communicator():
     with pytest.raises(TypeError, match=r"MPI\.COMM_WORLD, not 4.*serre\[mpi\]"):
-        serre.Coast(ranks.mesh(), bed=-1).solve(times=1, comm=4)
+        serre.Coast(on_ranks.mesh(), bed=-1).solve(times=1, comm=4)

@@ -30,7 +30,8 @@ pub fn measure(scene: &Scene, flow: &Flow, track: &Track, rate: &[f64]) -> Resul
     let mut tiles = vec![[0.0_f64; 5]; plane.tiles()];
     plane.sweep(&mut tiles, [], |tile, found, []| {
         cells!(plane, tile, |cell| {
-            let damping: f64 = zones.iter().map(|zone| zone.fastest[cell.block]).sum();
+            let covering = zones.iter().filter(|zone| zone.covers(cell.block));
+            let damping: f64 = covering.map(|zone| zone.fastest[cell.block]).sum();
             let kind = scene.regime.kinds[cell.block];
             if kind.smooth {
                 found[0] = found[0].max(smooth_rate(cell, scene, flow, damping));

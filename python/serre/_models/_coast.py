@@ -39,8 +39,6 @@ from ._describe import describe
 _BYTES_PER_NODE = 700
 #: A larger mesh gets its fields only when it is solved, perhaps a strip on each process.
 _EAGER = 1 << 21
-#: The depth in m that scales the thinnest water shown as wet, in a run that starts dry.
-_DEPTH_IF_DRY = 0.1
 
 
 class _Bed:
@@ -396,20 +394,21 @@ class Coast(_run.Runnable):
         origin = origin._replace(
             fields=origin.fields | {"eta": np.maximum(origin.fields["eta"], bed)}
         )
-        reference = _reference.Reference(self.level, self._depth(origin, same))
+        self._warn_if_dry(origin.fields["eta"])
+        reference = _reference.Reference(self.level, self._scale())
         derived = {_reference.KEY: reference._asdict()}
         return _run.Prepared(origin, self._settings(), derived, self.level)
 
-    def _depth(self, origin: Origin, same_bed: bool) -> float:
-        """The greatest at the start, which a run that continues keeps."""
-        earlier, bed = origin.earlier, self._bed()
-        if earlier is not None and _reference.KEY in earlier.settings and same_bed:
-            return _reference.of_run(earlier.settings, bed, origin.fields["eta"]).depth
-        depth = max(
-            self._team.all(float(self._space.blanked(origin.fields["eta"] - bed, 0.0).max()))
-        )
-        if depth >= _checks.SMALLEST:
-            return depth
+    def _scale(self) -> float:
+        """The length of which the thinnest water that counts as wet is a share, as in the core."""
+        shortest = min(float(np.diff(line.edges).min()) for line in self._lines)
+        depth = max(self._team.all(self._space.blanked(self.level - self._bed(), 0.0).max()))
+        return min(shortest, float(depth)) if depth >= _checks.SMALLEST else shortest
+
+    def _warn_if_dry(self, eta: Array) -> None:
+        bed = self._bed()
+        if self._team.any(bool(self._space.blanked(eta - bed, 0.0).any())):
+            return
         sides = self.boundary.values() if isinstance(self.boundary, Mapping) else self.boundary
         if self.source is None and all(isinstance(side, Wall | str) for side in sides):
             lowest = min(self._team.all(self._space.blanked(bed, np.inf).min()))
@@ -418,7 +417,6 @@ class Coast(_run.Runnable):
                 "and the surface nowhere above it. bed, level and eta are heights above one "
                 "datum, so negate a depth, and add the level to an elevation"
             )
-        return _DEPTH_IF_DRY
 
     def _settings(self) -> _settings.CoastSettings:
         mesh, space, border = self.mesh, self._space, self._border()

@@ -127,7 +127,7 @@ class Record:
 
     @property
     def arrival(self) -> Array:
-        """For `Coast`, when the water first reached or rose at each node, in s; NaN if never."""
+        """For `Coast`, when each node was first wet, in s: the start at sea, and NaN if never."""
         return self._array("arrival")
 
     @property
@@ -137,7 +137,7 @@ class Record:
         Its maximum is therefore that over every step. Water counts where it is deeper than a
         thousandth of the greatest still depth, or than 1 cm. Where the water covers the whole
         bed and the bed rises to a wall, it is the level on that wall. None for a run without a
-        shore.
+        shore. For `Coast` it is the level of the water's edge, and water counts as for `wet`.
         """
         return self._of_shore("runup")
 
@@ -199,8 +199,8 @@ class Record:
 
     def _of_shore(self, name: str) -> Array | None:
         values = self._array(name)
-        meant = self._has_shore if self._schema[name].shore else np.isfinite(values).any()
-        return values if meant else None
+        # A strip has the totals of the whole mesh, whose shore may lie elsewhere.
+        return values if self._has_shore or self._space.portion() else None
 
     @property
     def _rows(self) -> list[Quantity]:

@@ -1,4 +1,4 @@
-"""What `test_ranks.py` runs under mpiexec: `python ranks.py <function>`."""
+"""What `test_ranks.py` runs under mpiexec: `python on_ranks.py <function>`."""
 
 import contextlib
 import io
