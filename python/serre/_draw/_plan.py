@@ -112,7 +112,7 @@ def structures(ax: Axes, mesh: Mesh2D) -> None:
     south, north = mesh.y_edges[rows[::2]], mesh.y_edges[rows[::2] + 1]
     if rows.size:
         corners = np.array([[west, east, east, west], [south, south, north, north]]).T
-        ax.add_collection(PolyCollection(list(corners), color=STRUCTURE, linewidth=0.5, zorder=3))
+        ax.add_collection(PolyCollection(list(corners), color=STRUCTURE, linewidth=1.2, zorder=3))
 
 
 def halo() -> list[Any]:
