@@ -21,8 +21,8 @@ METHODS = ("auto", "dop853", "rk4", "gauss", "ssp")
 
 #: Under this many nodes each, threads cost more than they gain.
 _NODES_PER_THREAD = 8192
-#: For each node: the sums in the core, and the moments that are made of them.
-_BYTES_FOR_STATISTICS = 250
+#: For each node: the sums in the core, their moments, and those of an earlier run and of a file.
+_BYTES_FOR_STATISTICS = 350
 
 
 @dataclass(frozen=True, kw_only=True)
