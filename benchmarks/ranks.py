@@ -141,7 +141,12 @@ def main() -> None:
         ],
     )
     tiny = launch(2, 100, 500, ROUNDS)
-    estimate(runs[1e6][0], runs[1e6][1], tiny["seconds"] / (tiny["swap"] + tiny["gather"]))
+    # The difference from a shorter run leaves out the setting up.
+    shorter = [launch(ranks, 1e6, 10, ROUNDS) for ranks in (1, 2)]
+    one, two = (
+        {key: a[key] - b[key] for key in a} for a, b in zip(runs[1e6], shorter, strict=True)
+    )
+    estimate(one, two, tiny["seconds"] / (tiny["swap"] + tiny["gather"]))
 
 
 if __name__ == "__main__":
