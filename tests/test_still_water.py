@@ -56,3 +56,12 @@ def test_in_a_pool_of_one_element_with_beta(side):
     bed = np.array([(0, 0.8), (1, 0.8), (1, -0.48), (1.44, -0.105), (2, 0.37)]) * [side, 1]
     mesh = Mesh(np.sort(side * np.array([0, 1, 1.44, 1.8, 2])), 5)
     assert motion(Serre(mesh, bed=bed, boundary=WALLS, beta=0.106), 1, 1e-15, 1000) < 1e-12
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("shape", ["step", "periodic"])
+def test_on_a_fine_mesh_with_beta(side, shape):
+    bed = np.array([(0, -1.4), (2, -1.4), (2, -0.05), (3, 0.1)]) * [side, 1]
+    mesh = Mesh.uniform(*sorted([0, 3 * side]), 9, 8)
+    model = Serre(mesh, bed=bed, boundary=WALLS if shape == "step" else shape, beta=0.106)
+    assert motion(model, 1.4, 1e-15, 20) < 1e-11

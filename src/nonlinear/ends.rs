@@ -34,6 +34,7 @@ pub struct Trace {
     pub h_t: f64,
     pub eta_x: f64,
     pub b_x: f64,
+    /// 0 where β's potential energy is left out.
     pub mask: f64,
     /// Φ, without the end's share.
     pub potential: f64,

@@ -200,17 +200,22 @@ impl Kernel<'_> {
             return;
         }
         let [flux, flux_x, _] = &mut f.work;
+        let (mut own, mut beside) = (block.splat(1.0), [block.splat(1.0); 2]);
+        if let Some(taut) = &self.problem.taut {
+            block.load(&taut.nodes, flux);
+            (own, beside) = (flux[0], block.outer(&taut.faces));
+        }
         block.derivative(&f.eta, eta.outer(block), &mut f.eta_x);
         let mut outer = eta.outer_derivative(block, &f.eta);
-        for (outer, face) in outer.iter_mut().zip(&f.faces) {
-            *outer = face.mask * face.h * face.h * *outer;
+        for ((outer, face), taut) in outer.iter_mut().zip(&f.faces).zip(beside) {
+            *outer = taut * face.mask * face.h * face.h * *outer;
         }
         for i in 0..block.size {
-            flux[i] = f.mask[i] * f.h[i] * f.h[i] * f.eta_x[i];
+            flux[i] = own * f.mask[i] * f.h[i] * f.h[i] * f.eta_x[i];
         }
         block.derivative(flux, outer, flux_x);
         for i in 0..block.size {
-            let bending = f.mask[i] * f.h[i] * f.eta_x[i] * f.eta_x[i] - flux_x[i];
+            let bending = own * f.mask[i] * f.h[i] * f.eta_x[i] * f.eta_x[i] - flux_x[i];
             f.potential[i] += bending * (0.5 * physics.beta * physics.gravity);
         }
     }
@@ -231,7 +236,7 @@ impl Kernel<'_> {
                 h_t: at(&f.h_t),
                 eta_x: at(&f.eta_x),
                 b_x: at(&f.b_x),
-                mask: at(&f.mask),
+                mask: at(&f.mask) * self.problem.tautness(element),
                 potential: at(&f.potential),
             };
             let penalty = end.penalty(physics, &self.data[side], &trace);

@@ -111,12 +111,12 @@ impl System for Serre {
             };
             let [v, eta_x] = slopes(state);
             let [v_t, eta_xt] = if std::ptr::eq(state, along) { [v, eta_x] } else { slopes(along) };
-            let mut own = [0.0; 2];
+            let (mut own, taut) = ([0.0; 2], self.problem.tautness(element));
             for i in 0..grid.size {
                 let ([eta, u], [h_t, u_t]) =
                     (grid.values(state, element, i), grid.values(along, element, i));
                 let [bed, b_x, mask] = self.problem.bottom(element, i);
-                let (h, tension) = (eta - bed, 0.5 * physics.beta * g * mask);
+                let (h, tension) = (eta - bed, 0.5 * physics.beta * g * mask * taut);
                 let (s, z) = (mask * u * b_x, mask * h * v[i]);
                 let (s_t, z_t) = (mask * u_t * b_x, mask * (h_t * v[i] + h * v_t[i]));
                 let speeds = u * u + aa * s * s - 2.0 * ab * s * z + bb * z * z;

@@ -70,6 +70,8 @@ pub struct Problem {
     pub(super) slope: Option<Fixed>,
     /// 0 at nodes with no vertical velocity and 1 elsewhere, unless it is 1 everywhere.
     pub(super) mask: Option<Fixed>,
+    /// 0 on elements without β's potential energy and 1 elsewhere, unless it is 1 everywhere.
+    pub(super) taut: Option<Fixed>,
     /// By face: 1 at a step in the bed and 0 elsewhere, unless there are none.
     pub(super) steps: Option<Vec<f64>>,
     /// The sponges' strength, and the current they keep.
@@ -111,6 +113,7 @@ impl Problem {
             bed: Fixed::new(&grid, bed, -physics.depth),
             slope: slope.iter().any(|&b_x| b_x != 0.0).then(|| Fixed::new(&grid, &slope, 0.0)),
             mask: mask.contains(&0.0).then(|| Fixed::new(&grid, &mask, 0.0)),
+            taut: None,
             steps: steps.contains(&1.0).then_some(steps),
             sponge: sponge.map(|fields| fields.map(|values| grid.field(values, 0.0))),
             summit: Shoreline { level: bed[top], place: grid.mesh.x(top / size, top % size) },
@@ -129,6 +132,10 @@ impl Problem {
             field.as_ref().map_or(default, |field| field.nodes[slot])
         };
         [self.bed.nodes[slot], or(&self.slope, 0.0), or(&self.mask, 1.0)]
+    }
+
+    pub(super) fn tautness(&self, element: usize) -> f64 {
+        self.taut.as_ref().map_or(1.0, |taut| taut.nodes[self.grid.slot(element, 0)])
     }
 
     /// The run-up when all is under water: the level `eta` on a wall that stands on the highest
@@ -159,6 +166,26 @@ impl Problem {
             if let Some(other) = grid.neighbour(element, side) {
                 mask.nodes[grid.slot(other, side.opposite().of(grid.size))] = 0.0;
             }
+        }
+        if self.physics.beta > 0.0 {
+            let neighbours = Side::BOTH.map(|side| self.grid.neighbour(element, side));
+            neighbours.into_iter().flatten().for_each(|other| self.slacken(other));
+        }
+    }
+
+    /// Takes β's potential energy from an element beside a cut. Φ is then gη at the cut, as the
+    /// finite volumes' flux assumes; any other share of Φ would let that flux create energy.
+    fn slacken(&mut self, element: usize) {
+        let (grid, count) = (&self.grid, self.grid.elements());
+        let taut =
+            self.taut.get_or_insert_with(|| Fixed::new(grid, &vec![1.0; grid.mesh.nodes()], 0.0));
+        (0..grid.size).for_each(|node| taut.nodes[grid.slot(element, node)] = 0.0);
+        // The first and the last face are the same one, if the mesh is periodic.
+        for face in [element + 1, (element + 1) % count] {
+            taut.faces.minus[face] = 0.0;
+        }
+        for face in [element, if element == 0 { count } else { element }] {
+            taut.faces.plus[face] = 0.0;
         }
     }
 }

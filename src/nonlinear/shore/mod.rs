@@ -79,21 +79,6 @@ impl Shore {
         Water { h, eta: h + self.bed(element, node), u: velocity(h, q, self.film()) }
     }
 
-    /// β's share of Φ/g where a smooth element is cut off. The flux there must see the whole
-    /// head, as the smooth scheme's energy does, or it could feed that energy.
-    fn bending(&self, state: &[f64], element: usize, node: usize) -> f64 {
-        let (grid, problem) = (self.grid(), &self.smooth.problem);
-        if self.shallow[element] || problem.physics.beta == 0.0 {
-            return 0.0;
-        }
-        let depth = |e, i| grid.values(state, e, i)[0];
-        let eta_x = grid.slope(element, [false; 2], |e, i| depth(e, i) + self.bed(e, i));
-        let flux = |i| problem.bottom(element, i)[2] * depth(element, i).powi(2) * eta_x[i];
-        let row = grid.mesh.element.row(node).iter().enumerate();
-        let flux_x = row.map(|(i, d)| d * flux(i)).sum::<f64>() / grid.mesh.jacobian(element);
-        -0.5 * problem.physics.beta * flux_x
-    }
-
     /// The flux at one face of an element, and the slope just past it.
     fn across(
         &self,
@@ -110,9 +95,7 @@ impl Shore {
                 let first = node.min(grid.size - 2);
                 let gap = grid.mesh.jacobian(other) * (grid.mesh.element.nodes[1] + 1.0);
                 let pair = [self.water(state, other, first), self.water(state, other, first + 1)];
-                let mut outer = pair[node - first];
-                outer.eta += self.bending(state, other, node);
-                (outer, volumes::slope(pair[0], pair[1], gap, self.film()))
+                (pair[node - first], volumes::slope(pair[0], pair[1], gap, self.film()))
             }
             None => {
                 let (wave, bed) = (&data[side as usize], own.eta - own.h);
