@@ -115,6 +115,8 @@ class CoastSettings(NamedTuple):
     #: This process's first row of elements, the one after its last, and its link to the others.
     #: The fields are then those of these rows, and all else is whole.
     strip: tuple[int, int, Any] | None = None
+    #: The matched zones' memory along each axis, if an earlier run left one.
+    memory: Sequence[Array] = ()
 
 
 class Request(NamedTuple):

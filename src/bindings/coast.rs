@@ -53,7 +53,9 @@ struct SideRecord<'py> {
     current: [f64; 2],
     series: Option<SeriesRecord<'py>>,
     rate: Values<'py>,
+    leak: Option<f64>,
     sea: Option<SeaRecord<'py>>,
+    surge: f64,
 }
 
 #[derive(FromPyObject)]
@@ -73,6 +75,8 @@ pub struct CoastSettings<'py> {
     breaking: bool,
     dissipation: Option<f64>,
     source: Option<Py<PyAny>>,
+    #[pyo3(default)]
+    memory: Vec<Values<'py>>,
     /// This process's first row of elements, the one after its last, and its link to the others.
     #[pyo3(default)]
     strip: Option<(usize, usize, Py<PyAny>)>,
@@ -138,6 +142,8 @@ impl SideRecord<'_> {
                 current: self.current,
                 tide: series,
                 rate: self.rate.as_slice()?.to_vec(),
+                leak: self.leak,
+                surge: self.surge,
                 sea: self.sea.map(|sea| sea.build(nodes, values)).transpose()?,
             })),
             kind => return Err(PyValueError::new_err(format!("unknown kind of side {kind:?}"))),
@@ -177,6 +183,11 @@ impl CoastSettings<'_> {
             boundaries: boundaries.collect::<PyResult<_>>()?,
             sponges: sponges.collect::<PyResult<_>>()?,
             source: self.source.map(|function| Arc::new(callback(function, arrays)) as Source),
+            memory: self
+                .memory
+                .iter()
+                .map(|own| sized("memory", own, self.bed.len()))
+                .collect::<PyResult<_>>()?,
         };
         let elements = plane.columns * plane.rows.len();
         require_len("solid", self.solid.len(), elements)?;

@@ -9,6 +9,7 @@ mod flow;
 mod impulse;
 mod inlet;
 mod joints;
+mod matching;
 mod pace;
 mod rates;
 mod records;
@@ -37,6 +38,7 @@ use crate::stepping::{Adaptive, Control, Scales, System};
 use edge::{Edge, NO_EDGE};
 use flow::{Flow, Outcome, THINNEST};
 use joints::OPEN;
+use matching::Memory;
 use rates::Forcing;
 use records::Records;
 use regime::Regime;
@@ -55,6 +57,8 @@ pub struct Setting {
     /// One for each axis.
     pub sponges: Vec<Sponge>,
     pub source: Option<Source>,
+    /// The zones' memory along each axis, as an earlier run left it; empty if there was none.
+    pub memory: Vec<Vec<f64>>,
 }
 
 pub struct Coast {
@@ -62,6 +66,7 @@ pub struct Coast {
     regime: Regime,
     rim: Rim,
     flow: Flow,
+    memory: Option<Memory>,
     records: Records,
     control: Control,
     /// With its last time and values.
@@ -135,7 +140,9 @@ impl Coast {
     /// `window` is the time over which statistics are gathered.
     pub fn new(basin: Basin, setting: Setting, control: Control, window: Option<[f64; 2]>) -> Self {
         let (plane, rim) = (&basin.plane, Rim::new(&basin, setting.boundaries, &setting.sponges));
+        let matched = plane.dims() == 2 && rim.zones().any(|zone| zone.leak.is_some());
         Self {
+            memory: matched.then(|| Memory::new(&basin, &setting.memory)),
             regime: Regime::new(&basin, rim.codes()),
             flow: Flow::new(plane),
             records: Records::new(&basin, window),
@@ -241,8 +248,12 @@ impl System for Coast {
         self.find(t, state, self.residual())?;
         self.update_source(t)?;
         let (scene, zones) = (scene!(self, state), self.rim.zones().collect::<Vec<_>>());
+        if let Some(memory) = &mut self.memory {
+            memory.follow(scene, &self.flow, &zones, t);
+        }
+        let memory = self.memory.as_ref();
         let source = self.source.as_ref().map(|source| &source.2[..]);
-        let given = (&self.flow, Forcing { zones: &zones, source, step: self.euler_step });
+        let given = (&self.flow, Forcing { zones: &zones, memory, source, step: self.euler_step });
         let plane = &self.basin.plane;
         plane.each([out], |tile, [out]| {
             let room = &mut Room::new(plane);

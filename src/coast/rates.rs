@@ -5,6 +5,7 @@ use pulp::Simd;
 use super::basin::{at, dot};
 use super::flow::{Flow, trace};
 use super::joints::{ROUGH, SMOOTH, SOLID};
+use super::matching::Memory;
 use super::regime::KAPPA;
 use super::zones::Zone;
 use super::{Scene, smooth, volumes};
@@ -18,6 +19,7 @@ const SINK: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub struct Forcing<'a> {
     pub zones: &'a [&'a Zone],
+    pub memory: Option<&'a Memory>,
     /// The rate of the depth and the accelerations, laid out as a state.
     pub source: Option<&'a [f64]>,
     /// The length of the Euler steps, over which friction in finite volumes is implicit.
@@ -65,7 +67,7 @@ pub fn write<S: Simd, const D: usize>(
         return;
     }
     for zone in forcing.zones {
-        relax(cell, scene, flow, zone, (ht, mt));
+        relax(cell, scene, flow, (zone, forcing.memory), (ht, mt));
     }
     if kind.rough || basin.roughness.is_some() {
         brake(cell, scene, flow, forcing.step, mt);
@@ -112,7 +114,7 @@ fn relax<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
     flow: &Flow,
-    zone: &Zone,
+    (zone, memory): (&Zone, Option<&Memory>),
     (ht, mt): Rates<S, D>,
 ) {
     let Some((rate, sea)) = zone.on(cell) else { return };
@@ -121,12 +123,16 @@ fn relax<S: Simd, const D: usize>(
     let (rough, dispersive) = (scene.regime.kinds[cell.block].rough, scene.is_dispersive(cell));
     let (slope, gradient) = (cell.vector(&basin.slope), cell.vector(&flow.impulse.lean)[axis]);
     let (pi, give) = (cell.field(flow.pi()), cell.field(&scene.regime.give));
+    let spared = memory.filter(|_| zone.leak.is_some()).map(|memory| memory.on(cell, axis));
     let open = dispersive && scene.rim.touches(cell.block);
     for i in 0..cell.size {
         let (h, still) = (basin.mobile(h.at(i)), cell.splat(zone.tide) - bed.at(i));
         let (mut depth, mut target) = (still, still.max(cell.zero) * zone.current);
         if let Some([level, momentum]) = sea {
             (depth, target) = (depth + level.at(i), target + momentum.at(i));
+        }
+        if let Some(spared) = spared {
+            depth = depth - spared.at(i);
         }
         if rough {
             let most = h * (h * basin.physics.gravity).sqrt();

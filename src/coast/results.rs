@@ -138,6 +138,9 @@ impl Model for Coast {
     fn after_step(&mut self, track: &Track, _: &dyn Stepper) {
         let scene = scene!(self, &track.state);
         self.records.take(scene, &self.flow, track.time, Some((track, self.stable)));
+        if let Some(memory) = &mut self.memory {
+            memory.accept(track.time);
+        }
         if self.regime.rough {
             edge::raise(scene, &self.flow, &mut self.edges);
         }
@@ -187,7 +190,9 @@ impl Model for Coast {
     }
 
     fn extremes(&self) -> Named {
-        self.records.named(&self.basin)
+        let mut named = self.records.named(&self.basin);
+        named.extend(self.memory.iter().flat_map(|memory| memory.named(&self.basin)));
+        named
     }
 
     fn effort(&self) -> [u64; 2] {

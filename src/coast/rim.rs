@@ -26,7 +26,11 @@ pub struct Open {
     pub tide: Series,
     /// The zone's rate at each node inwards from the side.
     pub rate: Vec<f64>,
+    /// The rate at which the zone's memory fades; a plain zone has none.
+    pub leak: Option<f64>,
     pub sea: Option<Sea>,
+    /// 0 for a train of waves, which carries no water, and 1 for a long wave of one sign.
+    pub surge: f64,
 }
 
 pub enum Boundary {
@@ -244,6 +248,8 @@ impl Open {
         }
         let [eta, across, along, momentum, _, head, impulse] = wave;
         let total = (depth + eta).max(0.25 * depth);
+        // Along a characteristic, q = cη (1 + ¾ η/H).
+        let total = total / (1.0 + 0.75 * self.surge * (total / depth - 1.0));
         let moved = |q: f64| (q / total).clamp(-2.0 * (g * depth).sqrt(), 2.0 * (g * depth).sqrt());
         let impedance = speed / self.cosine[post.index];
         [

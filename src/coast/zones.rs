@@ -35,6 +35,8 @@ pub struct Zone {
     pub current: f64,
     /// The greatest rate in each block, which does not depend on how the mesh is shared out.
     pub fastest: Vec<f64>,
+    /// The rate at which its memory fades, if it is matched.
+    pub leak: Option<f64>,
 }
 
 impl Zone {
@@ -65,7 +67,7 @@ impl Zone {
                 value.map_or(Target::Nothing, Target::Sea),
             )
         });
-        zone.map(|zone| Self { current: open.current[0], ..zone })
+        zone.map(|zone| Self { current: open.current[0], leak: open.leak, ..zone })
     }
 
     /// `of` gives a node's rate and target.
@@ -96,6 +98,7 @@ impl Zone {
         }
         (!data.is_empty()).then(|| Self {
             fastest,
+            leak: None,
             aimed,
             data: Buffer::from_slice(&data),
             strides: [plane.span(), stride],

@@ -2,13 +2,13 @@
 //!
 //! Value k at node j is the real part of Σ z(t) · along[j] · table[k] over the components.
 
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use faer::c64;
 use pulp::{Arch, Simd};
 
 use super::sampled::stencil;
-use super::smooth_step;
 use crate::operators::{Buffer, MAX_LANES, V, vectorized, vectors};
 
 /// Evenly spaced samples of each component's z.
@@ -57,7 +57,10 @@ impl Tables {
 
 impl Sea {
     fn phases(&self, t: f64) -> Vec<c64> {
-        let size = if self.ramp > 0.0 { smooth_step([0.0, self.ramp], t).0 } else { 1.0 };
+        let size = if self.ramp > 0.0 { (t / self.ramp).clamp(0.0, 1.0) } else { 1.0 };
+        // A sine's square spreads the frequencies little. Those just under an oblique wave's own
+        // graze the side, and hardly leave.
+        let size = (FRAC_PI_2 * size).sin().powi(2);
         let Some(Signals { start, interval, rows, repeats }) = &self.signals else {
             return self.omega.iter().map(|omega| c64::from_polar(size, -omega * t)).collect();
         };

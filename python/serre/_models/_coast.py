@@ -397,7 +397,8 @@ class Coast(_run.Runnable):
         self._warn_if_dry(origin.fields["eta"])
         reference = _reference.Reference(self.level, self._scale())
         derived = {_reference.KEY: reference._asdict()}
-        return _run.Prepared(origin, self._settings(), derived, self.level)
+        settings = self._settings()._replace(memory=_handover.zone_memory(origin))
+        return _run.Prepared(origin, settings, derived, self.level)
 
     def _scale(self) -> float:
         """The length of which the thinnest water that counts as wet is a share, as in the core."""

@@ -12,9 +12,6 @@ from numpy.typing import NDArray
 
 from ..waves import Record
 
-#: Left out at these values, as in the files of format 1.
-_UNUSED = {"angle": 0, "spread": 0, "tide": None, "zone": None, "axis": "x"}
-
 
 def describe(value: object) -> object:
     """In JSON's terms. Functions are named, and arrays have a checksum; neither is stored."""
@@ -36,16 +33,12 @@ def describe(value: object) -> object:
     names = [
         field.name
         for field in dataclasses.fields(value)
-        if not field.name.startswith("_") and not _unused(field.name, getattr(value, field.name))
+        if not field.name.startswith("_")
     ]
     found: dict[str, object] = {"type": type(value).__name__}
     if isinstance(value, Record):
         found |= {"samples": value.t.size, "start": float(value.t[0]), "end": float(value.t[-1])}
     return found | {name: describe(getattr(value, name)) for name in names}
-
-
-def _unused(name: str, value: object) -> bool:
-    return name in _UNUSED and value == _UNUSED[name]
 
 
 def checksum(values: NDArray[Any]) -> int:

@@ -11,6 +11,7 @@ from .._base import _reference
 from .._base._checks import Array
 from .._base._reference import Reference
 from .._results.record import Record
+from .._results.schema import MEMORY
 from .._running._origin import Origin, same_bed
 
 
@@ -49,6 +50,15 @@ def to_coast(
         return _over_another_bed(origin, earlier, bed, level)
     same = all(earlier.settings.get(name) == value for name, value in like.items())
     return origin if same else origin._replace(flags=None)
+
+
+def zone_memory(origin: Origin) -> list[Array]:
+    """What the matched zones of an earlier run of `Coast` remember, if it had any."""
+    earlier = origin.earlier
+    if earlier is None or origin.flags is None or MEMORY[0] not in earlier._values:
+        return []
+    found = (earlier._space.blanked(earlier._values[name][...], 0.0) for name in MEMORY)
+    return [_checks.finite("the zones' memory", own).ravel() for own in found]
 
 
 def _over_another_bed(origin: Origin, earlier: Record, bed: Array, level: float) -> Origin:

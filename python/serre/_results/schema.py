@@ -21,6 +21,8 @@ from .space import Dims, Line, Plane, Space
 #: The prefixes of a field's last snapshot, and of its snapshots on a grid, where a run keeps less
 #: than the whole state.
 LAST, GRID = "last_", "grid_"
+#: What the matched zones along each axis remember.
+MEMORY = ("memory_x", "memory_y")
 #: The bit of an element's flags that says it is solved by finite volumes.
 VOLUMES = 1
 
@@ -204,6 +206,8 @@ def _coast(space: type[Space], mesh: tuple[Quantity, ...], totals: tuple[Quantit
         Quantity(statistics.HIGHEST, _NODE, "m", "highest eta", is_level=True, **kept),
         *(Quantity(f"stat_{name}", _NODE, "m s-1", f"mean of {name}", **kept) for name in axes),
 
+        *(Quantity(name, _NODE, "m", "minus the level that the zones spare", **kept)
+          for name in MEMORY if len(axes) == 2),
         *(variant(row, LAST, _NODE, "at the last time", **kept) for row in state),
         *(Quantity(GRID + axis, (GRID + axis,), "m", f"{axis} of the grid", optional=True)
           for axis in space.AXES),

@@ -15,6 +15,7 @@ from .._boundaries import Wave
 from .._incoming import harmonics, records, seas
 from .._incoming.harmonics import Complex, Harmonics
 from . import signals, solitary, tables, trains
+from .damping import Zone
 from .edge import Edge
 from .records import Sea
 from .trains import Train
@@ -30,8 +31,9 @@ class Arrival(NamedTuple):
     #: The peak frequency in rad/s, 0 for a long wave; and the mean heading.
     peak: float
     heading: float
-    #: Makes the record, for a zone of so many nodes.
-    sea: Callable[[int], Sea | None]
+    #: Makes the record, once the zone is chosen.
+    sea: Callable[[Zone], Sea | None]
+    surge: float = 0.0
 
 
 def arrival(wave: Wave, edge: Edge) -> Arrival:
@@ -41,7 +43,7 @@ def arrival(wave: Wave, edge: Edge) -> Arrival:
             "wave can come in there. bed is a level, not a depth"
         )
     if isinstance(wave, Soliton):
-        return Arrival(0.0, 0.0, functools.partial(solitary.sea, wave, edge))
+        return Arrival(0.0, 0.0, lambda zone: solitary.sea(wave, edge, zone.rate.size))
     harmonics.check_height(wave, edge.deepest, edge.name)
     heading = math.radians(wave.angle)
     if edge.medium(edge.deepest, heading).cutoff() <= 0:
@@ -51,7 +53,7 @@ def arrival(wave: Wave, edge: Edge) -> Arrival:
 
     peak = 2 * math.pi / wave.period
     harmonics.check_period(peak, edge.medium(edge.deepest, heading), edge.name, _REMEDY)
-    ramp = 3 * wave.period if wave.ramp is None else wave.ramp
+    ramp = _periods(wave, edge) * wave.period if wave.ramp is None else wave.ramp
     rows = functools.partial(tables.rows, edge, peak=peak, reach=harmonics.reach(wave))
     if isinstance(wave, Regular):
         train = Train(edge, np.array([peak]), np.array([1j * wave.amplitude]), np.array([heading]))
@@ -67,7 +69,7 @@ def arrival(wave: Wave, edge: Edge) -> Arrival:
 
     train = tables.fitted(train)
 
-    def sea(zone: int) -> Sea:
+    def sea(zone: Zone) -> Sea:
         own = rows(zone)
         return Sea(
             train.omega, None, ramp, tables.along(train), tables.tables(train, own), own.table
@@ -75,6 +77,13 @@ def arrival(wave: Wave, edge: Edge) -> Arrival:
 
     weights = np.abs(train.amplitudes) ** 2 + np.finfo(float).tiny
     return Arrival(peak, float(np.average(train.headings, weights=weights)), sea)
+
+
+def _periods(wave: Wave, edge: Edge) -> float:
+    """The default ramp. Between periodic sides, the frequency ω sin θ would never leave."""
+    if not (edge.wraps and isinstance(wave, Regular | Steady)):
+        return 3
+    return max(3, 2 / max(1 - abs(math.sin(math.radians(wave.angle))), 0.1))
 
 
 def _limit(edge: Edge, heading: float) -> float:
@@ -101,14 +110,15 @@ def _recorded(wave: Record, edge: Edge, heading: float) -> Arrival:
         )
     water, even = edge.water, records.resampled(wave)
     ramp = records.ramp(wave, even, math.sqrt(edge.typical / water.gravity), edge.name)
-    peak = even.peak if even.peak < _limit(edge, heading) else 0.0
+    surge = even.one_sidedness**2
+    peak = even.peak if even.peak < _limit(edge, heading) and surge < 0.5 else 0.0
 
-    def sea(zone: int) -> Sea | None:
+    def sea(zone: Zone) -> Sea | None:
         # The series repeats, so its end must have passed every node before it starts again.
-        path = edge.distances[max(zone - 1, 0)] + abs(math.sin(heading)) * np.ptp(edge.places)
+        path = edge.distances[max(zone.rate.size - 1, 0)] + abs(math.sin(heading)) * np.ptp(edge.places)
         delay = 4 * float(path) / math.sqrt(water.gravity * edge.typical)
         series = _entering(records.harmonics(even, ramp, delay), edge, heading)
         rows = tables.rows(edge, zone, peak, harmonics.reach(wave))
         return signals.sea(edge, rows, series, heading, 0.0, False)
 
-    return Arrival(peak, heading, sea)
+    return Arrival(peak, heading, sea, surge)

@@ -118,7 +118,7 @@ def _check(side: Kind, edge: Edge) -> None:
 
 def _side(edge: Edge, given: list[Kind], edges: list[Edge], waves: dict[int, Arrival]) -> Side:
     side, count = given[edge.index], edge.places.size
-    plain = Side("wall", np.zeros(count), np.ones(count), edge.current, None, np.zeros(0), None)
+    plain = Side("wall", np.zeros(count), np.ones(count), edge.current, None, np.zeros(0), None, None)
     if isinstance(side, Discharge):
         return plain._replace(
             kind="discharge", series=_series(side.flow, f"the flow at {edge.name}")
@@ -138,18 +138,17 @@ def _side(edge: Edge, given: list[Kind], edges: list[Edge], waves: dict[int, Arr
     if width is None:
         wanted = peak > 0 or (not waves and _scatters(edge, given))
         width = damping.default_width(edge, peak, own is not None) if wanted else 0.0
-    rate = damping.zone(edge, width, peak)
-    if peak and source is not None:
-        speed = _speed(edge, peak)
-        plain = plain._replace(speed=speed, cosine=_cosine(edge, edges[source], waves[source]))
-    tide = (
-        None
-        if side.tide is None
-        else _series(side.tide, f"the tide at {edge.name}", edge.water.level)
-    )
-    return plain._replace(
-        kind="open", series=tide, rate=rate, sea=own.sea(rate.size) if own else None
-    )
+    zone = damping.zone(edge, width, peak)
+    found = plain._replace(kind="open", rate=zone.rate, leak=zone.leak)
+    if source is not None and (peak or own):
+        found = found._replace(cosine=_cosine(edge, edges[source], waves[source]))
+    if peak:
+        found = found._replace(speed=_speed(edge, peak))
+    if own:
+        found = found._replace(sea=own.sea(zone), surge=own.surge)
+    if side.tide is None:
+        return found
+    return found._replace(series=_series(side.tide, f"the tide at {edge.name}", edge.water.level))
 
 
 def _scatters(edge: Edge, given: list[Kind]) -> bool:

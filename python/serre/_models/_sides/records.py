@@ -36,7 +36,8 @@ class Sea(NamedTuple):
     """value[j, k] = ramp(t) Re Σ_c z_c(t) along[j, c] tables[table[j], c, k]
 
     z is exp(−iωt), or else the signals. The first seven k are η, q_n, q_t, m_n, m_t, the head F
-    and the impulse π at the side. Then come η at the zone's I nodes, and m_n at those.
+    and the impulse π at the side. Then come the part of η that the zone damps, at its I nodes,
+    and m_n at those.
     """
 
     omega: Array
@@ -60,4 +61,8 @@ class Side(NamedTuple):
     series: Series | Callable[[float], float] | None
     #: The zone's rate of damping.
     rate: Array
+    #: The rate at which a matched zone's memory fades; None for a plain zone.
+    leak: float | None
     sea: Sea | None
+    #: 0 for a train of waves, which carries no water, and 1 for a long wave of one sign.
+    surge: float = 0.0

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..._base import _checks, _memory
 from ..._base._checks import Array
 from .._incoming.harmonics import Complex
+from .damping import Zone
 from .edge import Edge
 from .trains import Bound, Train
 
@@ -32,6 +33,7 @@ class Rows(NamedTuple):
     table: NDArray[np.int64]
     #: I.
     zone: int
+    leak: float | None
 
 
 def _integral(values: Array, places: Array) -> Array:
@@ -40,9 +42,9 @@ def _integral(values: Array, places: Array) -> Array:
     return np.concatenate([np.zeros_like(values[..., :1, :]), steps.cumsum(axis=-2)], axis=-2)
 
 
-def rows(edge: Edge, zone: int, peak: float, reach: float) -> Rows:
+def rows(edge: Edge, zone: Zone, peak: float, reach: float) -> Rows:
     """Groups the rows for a wave of this frequency, whose surface moves by about `reach`."""
-    depths = edge.depths(max(zone, 1))
+    depths = edge.depths(max(zone.rate.size, 1))
     held = np.minimum(depths / min(edge.typical, max(2 * reach, edge.deepest / 50)), 1)
     shares, depths = np.minimum.accumulate(held, axis=1), edge.floored(depths)
     k = edge.water.wavenumber(peak, depths, 0.0)
@@ -57,7 +59,7 @@ def rows(edge: Edge, zone: int, peak: float, reach: float) -> Rows:
         own = np.abs(traits - traits[chosen[-1]]).max(axis=1)
         table[own < apart] = len(chosen) - 1
         apart = np.minimum(apart, own)
-    return Rows(depths[chosen], shares[chosen], table, zone)
+    return Rows(depths[chosen], shares[chosen], table, zone.rate.size, zone.leak)
 
 
 def _turns(train: Train) -> Array:
@@ -92,6 +94,9 @@ def tables(train: Train, rows: Rows) -> Complex:
     eta, q, side, m, head, impulse = (carried * part for part in train.fields(k, depths))
     normal, tangential = edge.inward * cosines, edge.leftward * sines
     at_side = eta, normal * q, tangential * q, normal * side, tangential * side, head, impulse
+    if rows.leak is not None:
+        # A matched zone spares what the flow along it has made, as far as it remembers.
+        eta = eta * (1 - (1 - cosines**2) * train.omega / (train.omega + 1j * rows.leak))
     parts = [part[:, :1] for part in at_side] + [part[:, : rows.zone] for part in (eta, normal * m)]
     return np.ascontiguousarray(np.concatenate(parts, axis=1).transpose(0, 2, 1))
 
