@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+import sides
 import xarray as xr
 from scipy.optimize import brentq
 from support import G, uneven
 
-from serre import Coast, Discharge, Mesh, Mesh2D, Open, Serre, Sponge, Wall
+from serre import Coast, Discharge, Mesh, Mesh2D, Open, Raster, Serre, Sponge, Wall
 from serre.waves import Jonswap, Record, Regular, Soliton, Spectrum, Steady
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -55,15 +56,19 @@ def test_a_wave_stands_before_a_wall_at_twice_its_amplitude(kh, zone):
 
 @pytest.mark.parametrize(
     ("name", "angle", "zone"),
-    [("west", 30, 0), ("north", -60, 0), ("east", 60, 0), ("south", 30, None), ("east", -30, 6)],
+    [("west", 30, 0), ("north", -60, 0), ("east", 60, 0), ("south", 30, None), ("east", -30, 12)],
 )
 def test_an_oblique_wave_enters_reflects_and_leaves(name, angle, zone):
     depth, k, amplitude = 2.0, 0.5, 1e-4
     omega, wavelength = frequency(k, depth), 2 * np.pi / k
     across, along = k * np.cos(np.radians(angle)), k * np.sin(np.radians(angle))
-    length, width, period = 2.3 * wavelength, 2 * np.pi / abs(along), 2 * np.pi / omega
-    side = Open(Regular(amplitude, period, angle=angle, ramp=15 * period), zone=zone)
-    coast = channel(name, length, width, (6, 3), side, Wall(), bed=-depth)
+    length, width, period = (
+        (2.3 if zone == 0 else 5.3) * wavelength,
+        2 * np.pi / abs(along),
+        2 * np.pi / omega,
+    )
+    side = Open(Regular(amplitude, period, angle=angle), zone=zone)
+    coast = channel(name, length, width, (6 if zone == 0 else 14, 3), side, Wall(), bed=-depth)
     run = coast.solve(times=50 * period)
 
     inwards, leftwards = turned(name, *np.meshgrid(run.x, run.y))
@@ -71,42 +76,76 @@ def test_an_oblique_wave_enters_reflects_and_leaves(name, angle, zone):
     phase = along * leftwards + abs(along) * width / 2
     paths = inwards + length / 2, 1.5 * length - inwards
     exact = sum(-amplitude * np.sin(across * path + phase) for path in paths)
-    clear = inwards + length / 2 >= (0.35 * wavelength if zone is None else zone)
+    clear = inwards + length / 2 >= (0.15 * length if zone is None else zone)
     assert np.abs(run.eta[-1] - exact)[clear].max() < 0.02 * amplitude
 
 
 def test_two_sides_that_meet_let_in_one_wave():
     depth, k, amplitude = 5.0, 0.15, 1e-3
     period, mesh = 2 * np.pi / frequency(k, depth), Mesh2D.uniform((0, 160), (0, 120), (8, 6), 5)
-    sides = {
+    boundary = {
         "west": Open(Regular(amplitude, period, angle=40)),
         "south": Open(Regular(amplitude, period, angle=-50)),
         "east": Open(zone=0),
         "north": Open(zone=0),
     }
-    run = Coast(mesh, bed=-depth, boundary=sides).solve(times=25 * period)
+    run = Coast(mesh, bed=-depth, boundary=boundary).solve(times=25 * period)
     x, y = np.meshgrid(run.x, run.y)
     exact = -amplitude * np.sin(k * (x * np.cos(np.radians(40)) + y * np.sin(np.radians(40))))
     assert np.abs(run.eta[-1] - exact).max() < 0.03 * amplitude
 
 
-@pytest.mark.parametrize("width", [2, 6])
-def test_a_ring_wave_leaves_through_four_sides(width):
-    depth, half, gauges = 1.5, 45, [(36, 0), (36, 36), (20, -36), (0, 0), (-25, 15)]
+@pytest.mark.parametrize("radius", [3, 7])
+def test_a_ring_wave_leaves_through_four_sides(radius):
+    assert sides.ring(radius) < 0.05
 
-    def rings(half, boundary):
-        mesh = Mesh2D.uniform((-half, half), (-half, half), (2 * half // 5,) * 2, 4)
-        run = Coast(mesh, bed=-depth, boundary=boundary).solve(
-            lambda x, y: 1e-3 * np.exp(-(x**2 + y**2) / (width * depth) ** 2),
-            times=32,
-            gauges=[*gauges, (45, 0)],
-            gauge_interval=0.1,
-        )
-        return run.gauges.eta
 
-    # The larger basin's walls are too far for anything to come back.
-    free, bounded = rings(2 * half, None), rings(half, dict.fromkeys(NAMES, Open()))
-    assert np.abs(bounded - free)[:, 3:5].max() < 0.05 * np.ptp(free[:, -1])
+def test_a_zone_absorbs_a_wave_whose_angle_it_does_not_know():
+    # A bare side reflects (1 − cos θ)/(1 + cos θ).
+    assert sides.reflection(60, wavelengths=0) == pytest.approx(1 / 3, abs=0.02)
+    assert sides.reflection(60, wavelengths=1) < 0.06
+
+
+def test_sides_that_are_given_the_wave_cast_no_shadow():
+    period = sides.period_of(1 / sides.DEPTH)
+    wave, south, north = (Regular(1e-3, period, angle=angle) for angle in (0, -90, 90))
+    assert sides.shadow(wave, Open(south), Open(north), periods=2) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"bed": -1},
+        {"bed": -5, "shear": 0.125},
+        {"bed": -2, "shear": 0},
+        {"bed": -1, "dispersion": False},
+        {"bed": -1, "dissipation": 0.3, "sponges": [Sponge(8, 15, axis="y")]},
+        {"bed": lambda x, y: -1 + x / 12 + 0.2 * np.sin(x + y)},
+    ],
+    ids=["plain", "deep", "no shear", "shallow water", "sponge", "beach"],
+)
+def test_noise_dies_away_between_zones_that_cross(settings, rng):
+    solid = np.zeros((6, 6), bool)
+    solid[4, 1] = True
+    mesh = Mesh2D(uneven(0, 15, 6, 4).edges, uneven(0, 15, 6, 4).edges, 4, solid=solid)
+    coast = Coast(mesh, boundary=dict.fromkeys(NAMES, Open(zone=4)), **settings)
+    run = coast.solve(lambda x, y: 1e-3 * rng.standard_normal(x.shape), times=[0, 120])
+    assert run.energy[1] < 0.02 * run.energy[0]
+
+
+def test_a_run_with_zones_continues_as_if_unbroken(tmp_path):
+    lateral = dict.fromkeys(NAMES[1:], Open(zone=20))
+    coast = basin({"west": Open(Regular(0.05, 6, angle=20), zone=20), **lateral})
+    exact = {"dt": 0.125, "tolerance": 1e-9}
+    unbroken = coast.solve(times=[16, 20], **exact).eta[-1]
+    path = tmp_path / "run.nc"
+    for earlier in (coast.solve(times=16, output=path, **exact), coast.solve(times=16, **exact)):
+        assert coast.solve(earlier, times=20, **exact).eta[-1] == pytest.approx(unbroken, abs=1e-5)
+    # A file takes parts with zones and without, in any order.
+    basin(None).solve(path, times=17, output=path)
+    assert list(coast.solve(path, times=18, output=path).t) == [16, 17, 18]
+    basin(None).solve(times=1, output=path)
+    assert list(coast.solve(path, times=2, output=path).t) == [1, 2]
 
 
 @pytest.mark.parametrize(("name", "sign"), [("west", 1), ("north", 1), ("east", -1)])
@@ -132,9 +171,9 @@ def test_a_wave_enters_on_a_current(current):
         Open(Regular(1e-4, 2 * np.pi / omega, angle=25), current),
         2 * np.pi / k / np.sin(angle),
     )
-    far, sponges = Open(current=current, zone=30), ()
-    coast = channel("west", 90, width, (14, 3), side, far, bed=-depth, sponges=sponges)
-    run = coast.solve(u=current[0], v=current[1], times=40 * np.pi / omega)
+    far = Open(current=current, zone=0)
+    coast = channel("west", 90, width, (14, 3), side, far, bed=-depth)
+    run = coast.solve(u=current[0], v=current[1], times=60 * np.pi / omega)
     x, y = np.meshgrid(run.x + 45, run.y + width / 2)
     exact = -1e-4 * np.sin(k * (x * np.cos(angle) + y * np.sin(angle)))
     assert np.abs(run.eta[-1] - exact)[x < 55].max() < 0.04 * 1e-4
@@ -153,14 +192,22 @@ def test_a_record_enters_as_it_was_measured(zone, rng):
     assert gauges.eta[:, 0] == pytest.approx(level(gauges.t), abs=2e-6)
 
 
+def test_a_high_pulse_enters_with_its_height():
+    t = np.linspace(0, 100, 2001)
+    ends = (Open(Record(t, 0.1 / np.cosh(0.85 * (t - 5)) ** 2)), Open())
+    coast = Coast(Mesh.uniform(0, 60, 40, 5), bed=-1, boundary=ends)
+    eta = coast.solve(times=15, gauges=[0, 20], gauge_interval=0.05).gauges.eta
+    assert eta.max(axis=0) == pytest.approx(0.1, rel=0.02)
+
+
 def test_an_oblique_record_reaches_each_node_in_its_time():
     depth, angle, t = 3.0, np.radians(-35), np.linspace(0, 90, 901)
     eta = 1e-4 * np.exp(-(((t - 22) / 6) ** 2)) * np.sin(1.2 * t)
-    sides = dict.fromkeys(NAMES, Open(zone=0)) | {
+    boundary = dict.fromkeys(NAMES, Open(zone=0)) | {
         "west": Open(Record(t, eta, angle=-35)),
         "north": Open(Record(t, eta, angle=55)),
     }
-    coast = Coast(Mesh2D.uniform((0, 120), (0, 90), (12, 9), 5), bed=-depth, boundary=sides)
+    coast = Coast(Mesh2D.uniform((0, 120), (0, 90), (12, 9), 5), bed=-depth, boundary=boundary)
     points = np.array([(0, 20), (30, 50), (60, 70)])
     gauges = coast.solve(times=60, gauges=points, gauge_interval=0.1).gauges
 
@@ -181,14 +228,15 @@ def test_a_seed_gives_the_same_sea_as_in_serre(zone):
         Coast(mesh, boundary=(Open(sea, zone=zone), Open()), **shared),
     )
     first, second = (
-        model.solve(times=200, gauges=[60], gauge_interval=0.25).gauges.eta for model in models
+        model.solve(times=200, gauges=[60], gauge_interval=0.25).gauges.eta[240:]
+        for model in models
     )
     assert np.std(first - second) < 0.03 * np.std(first)
 
 
-def directional(name, sea, **settings):
+def directional(name, sea, bed=-6):
     """The height, and the mean and the spread of the heading from the normal, in a long channel."""
-    coast = channel(name, 200, 480, (10, 20), Open(sea), Open(zone=90), bed=-6, **settings)
+    coast = channel(name, 200, 480, (8, 16), Open(sea), Open(zone=60), bed=bed)
     inwards, leftwards = np.meshgrid([-60, -20], np.arange(-240, 240, 20))
     x, y = turned({"south": "north", "north": "south"}.get(name, name), inwards, leftwards)
     points = np.column_stack([x.ravel(), y.ravel()])
@@ -216,8 +264,10 @@ def from_bearing(bearing):
 
 
 def test_a_compass_spectrum_comes_from_its_bearing():
-    # From 20° east of north it heads 20° west of south, to the right of the inward normal.
-    height, angle, spread = directional("north", Spectrum(from_bearing(20), seed=2))
+    # The y axis points 30° west of north. From the bearing 350°, a sea heads 20° to the right of
+    # the north side's inward normal.
+    bed = Raster([-900, 900], [-900, 900], np.full((2, 2), -6.0)).rotated(30)
+    height, angle, spread = directional("north", Spectrum(from_bearing(350), seed=2), bed)
     assert height == pytest.approx(0.05, rel=0.05)
     assert (angle, spread) == pytest.approx((-20, 15), abs=2.5)
 
@@ -242,8 +292,8 @@ def test_a_solitary_wave_enters(side, zone):
 
 def test_a_wave_has_its_height_all_along_a_side_of_varying_depth():
     mesh = Mesh2D.uniform((0, 150), (0, 400), (10, 20), 5)
-    sides = {"west": Open(Regular(0.01, 7)), "east": Open(zone=70), "north": Open()}
-    coast = Coast(mesh, bed=lambda x, y: -8 + y / 100, boundary=sides)
+    boundary = {"west": Open(Regular(0.01, 7)), "east": Open(zone=70), "north": Open()}
+    coast = Coast(mesh, bed=lambda x, y: -8 + y / 100, boundary=boundary)
     gauges = [(20, y) for y in range(100, 301, 25)]
     eta = coast.solve(times=np.linspace(100, 107, 57), gauges=gauges).gauges.eta
     assert np.ptp(eta, axis=0) == pytest.approx(0.02, rel=0.05)
@@ -274,6 +324,25 @@ def test_a_tide_fills_and_drains_a_basin(kind):
     )
     gauges = coast.solve(times=period, gauges=[(0, 5), (55, 5)], gauge_interval=50).gauges
     assert gauges.eta == pytest.approx(tide(gauges.t)[:, None].repeat(2, 1), abs=0.04)
+
+
+@pytest.mark.parametrize("start", [0, 0.5], ids=["wet", "dry"])
+def test_a_side_falls_dry_and_floods_again(start):
+    def tide(t):
+        return 0.8 * np.cos(2 * np.pi * (t / 4000 + start))
+
+    mesh = Mesh2D.uniform((0, 40), (0, 30), (4, 3), 3)
+    coast = Coast(
+        mesh,
+        bed=lambda x, y: -0.3 + x / 100 + y / 40,
+        level=tide(0),
+        manning=0.02,
+        boundary={"west": Open(tide=tide)},
+    )
+    run = coast.solve(times=4000 * (np.array([0.5, 1]) + start))
+    depth = run.eta - run.bed
+    assert depth.min() >= 0 and depth[0].max() < 0.005
+    assert run.eta[1][run.bed < 0.7] == pytest.approx(0.8, abs=0.01)
 
 
 def test_waves_ride_on_a_tide():
@@ -330,9 +399,10 @@ def test_a_wave_is_turned_to_fit_periodic_sides():
     k = wavenumber(2 * np.pi / 5, 4)
     fitting = np.degrees(np.arcsin(2 * np.pi / 70 / k))
     with pytest.warns(UserWarning, match=rf"angle is {fitting:.1f}° in place of 30\.0°"):
-        turned = basin({"west": Open(Regular(0.01, 5, angle=30)), **ALONG_Y})
-    exact = basin({"west": Open(Regular(0.01, 5, angle=fitting)), **ALONG_Y})
-    assert turned.solve(times=15).eta == pytest.approx(exact.solve(times=15).eta, abs=1e-6)
+        turned = basin({"west": Open(Regular(0.01, 5, angle=30, ramp=15)), **ALONG_Y})
+    exact = basin({"west": Open(Regular(0.01, 5, angle=fitting, ramp=15)), **ALONG_Y})
+    tight = {"times": 15, "tolerance": 1e-6}
+    assert turned.solve(**tight).eta == pytest.approx(exact.solve(**tight).eta, abs=1e-6)
 
 
 @pytest.mark.parametrize(

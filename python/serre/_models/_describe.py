@@ -30,11 +30,7 @@ def describe(value: object) -> object:
             "type": "function" if callable(value) else "object",
             "name": getattr(value, "__name__", type(value).__name__),
         }
-    names = [
-        field.name
-        for field in dataclasses.fields(value)
-        if not field.name.startswith("_")
-    ]
+    names = [field.name for field in dataclasses.fields(value) if not field.name.startswith("_")]
     found: dict[str, object] = {"type": type(value).__name__}
     if isinstance(value, Record):
         found |= {"samples": value.t.size, "start": float(value.t[0]), "end": float(value.t[-1])}

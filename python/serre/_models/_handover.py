@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import _reference
+from .._base import _checks, _reference
 from .._base._checks import Array
 from .._base._reference import Reference
 from .._results.record import Record
@@ -57,7 +57,7 @@ def zone_memory(origin: Origin) -> list[Array]:
     earlier = origin.earlier
     if earlier is None or origin.flags is None or MEMORY[0] not in earlier._values:
         return []
-    found = (earlier._space.blanked(earlier._values[name][...], 0.0) for name in MEMORY)
+    found = (earlier._space.blanked(earlier._array(name), 0.0) for name in MEMORY)
     return [_checks.finite("the zones' memory", own).ravel() for own in found]
 
 

@@ -115,7 +115,9 @@ def _recorded(wave: Record, edge: Edge, heading: float) -> Arrival:
 
     def sea(zone: Zone) -> Sea | None:
         # The series repeats, so its end must have passed every node before it starts again.
-        path = edge.distances[max(zone.rate.size - 1, 0)] + abs(math.sin(heading)) * np.ptp(edge.places)
+        path = edge.distances[max(zone.rate.size - 1, 0)] + abs(math.sin(heading)) * np.ptp(
+            edge.places
+        )
         delay = 4 * float(path) / math.sqrt(water.gravity * edge.typical)
         series = _entering(records.harmonics(even, ramp, delay), edge, heading)
         rows = tables.rows(edge, zone, peak, harmonics.reach(wave))

@@ -118,7 +118,9 @@ def _check(side: Kind, edge: Edge) -> None:
 
 def _side(edge: Edge, given: list[Kind], edges: list[Edge], waves: dict[int, Arrival]) -> Side:
     side, count = given[edge.index], edge.places.size
-    plain = Side("wall", np.zeros(count), np.ones(count), edge.current, None, np.zeros(0), None, None)
+    plain = Side(
+        "wall", np.zeros(count), np.ones(count), edge.current, None, np.zeros(0), None, None
+    )
     if isinstance(side, Discharge):
         return plain._replace(
             kind="discharge", series=_series(side.flow, f"the flow at {edge.name}")
@@ -141,9 +143,8 @@ def _side(edge: Edge, given: list[Kind], edges: list[Edge], waves: dict[int, Arr
     zone = damping.zone(edge, width, peak)
     found = plain._replace(kind="open", rate=zone.rate, leak=zone.leak)
     if source is not None and (peak or own):
-        found = found._replace(cosine=_cosine(edge, edges[source], waves[source]))
-    if peak:
-        found = found._replace(speed=_speed(edge, peak))
+        speed, cosine = _tuning(edge, edges[source], waves[source])
+        found = found._replace(speed=speed * bool(peak), cosine=cosine)
     if own:
         found = found._replace(sea=own.sea(zone), surge=own.surge)
     if side.tide is None:
@@ -163,24 +164,23 @@ def _scatters(edge: Edge, given: list[Kind]) -> bool:
     return beside and not flows and edge.deepest > 0
 
 
-def _speed(edge: Edge, peak: float) -> Array:
+def _tuning(edge: Edge, source: Edge, wave: Arrival) -> tuple[Array, Array]:
+    """The speed with which the wave of `source` meets `edge`, and the cosine of its angle."""
     water, depth, inflow = edge.water, edge.floored(edge.depth), edge.following(0.0)
-    speed = water.speed(water.wavenumber(peak, depth, inflow), depth)
+    following, peak = source.following(wave.heading), max(wave.peak, _checks.SMALLEST)
+    k = water.wavenumber(peak, depth, following)
+    speed = water.speed(k, depth)
     stable = inflow <= 2 * speed**3 / (speed**2 + water.gravity * depth)
-    return np.where(stable & (edge.depth > edge.deepest / 50), speed, 0)
+    speed = np.where(stable & (edge.depth > edge.deepest / 50), speed, 0)
 
-
-def _cosine(edge: Edge, source: Edge, wave: Arrival) -> Array:
-    """Of the angle at which the wave of `source` meets `edge`, after refraction."""
-    k = edge.water.wavenumber(wave.peak, edge.floored(edge.depth), 0.0)
     sine = np.full_like(k, math.sin(wave.heading))
     if edge is not source:
-        sine = np.clip(sine * 2 * math.pi / source.wavelength(wave.peak) / k, -1, 1)
+        sine = np.clip(sine * water.wavenumber(peak, source.typical, following) / k, -1, 1)
     if edge.axis == source.axis:
-        return np.maximum(np.sqrt(1 - sine**2), 0.5)
+        return speed, np.maximum(np.sqrt(1 - sine**2), 0.5)
     # A small cosine shortens the step, so a side that the wave only grazes is left as it is.
     leaving = -edge.inward * source.leftward * sine
-    return np.where(leaving > 0.25, np.maximum(leaving, 0.5), 1)
+    return speed, np.where(leaving > 0.25, np.maximum(leaving, 0.5), 1)
 
 
 def _series(
