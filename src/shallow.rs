@@ -49,18 +49,21 @@ pub fn flux<S: Simd>(g: f64, left: Water<S>, right: Water<S>) -> Flux<S> {
     }
 }
 
-/// The monotonised central change from a node to its cell's faces, given the changes from the
-/// node before and to the node after. Their sum times `share` is the change without a limit.
+/// The `central` slope, but no steeper than either bound, and zero where those differ in sign.
 #[inline(always)]
-pub fn limited<S: Simd>(back: V<S>, fore: V<S>, share: f64) -> V<S> {
-    let (zero, central) = (back.constant(0.0), (back + fore) * share);
+pub fn limited<S: Simd>(central: V<S>, back: V<S>, fore: V<S>) -> V<S> {
+    let zero = back.constant(0.0);
     central.min(back.min(fore).max(zero)).max(back.max(fore).min(zero))
 }
 
-/// The share of gravity's pull towards a face that the face does not hold back. On a curved bed
-/// the slopes leave tiny sills, and a film caught behind one would gather speed for ever.
+/// Gravity's pull on a cell with this water at its two faces, of which the depths `passing` get
+/// over their sills. On a curved bed the slopes leave tiny sills, which hold back a share of the
+/// pull: a film caught behind one would otherwise gather speed for ever.
 #[inline(always)]
-pub fn freedom<S: Simd>(depth: V<S>, passing: V<S>) -> V<S> {
+pub fn pull<S: Simd>(g: f64, [near, far]: [Water<S>; 2], passing: [V<S>; 2]) -> V<S> {
+    let back = far.eta.above(near.eta);
+    let (depth, passing) = (back.pick(near.h, far.h), back.pick(passing[0], passing[1]));
     let held = (depth - passing) / depth.max(depth.constant(f64::MIN_POSITIVE));
-    depth.constant(1.0) - held * held * (held * held)
+    let free = depth.constant(1.0) - held * held * (held * held);
+    free * (near.h + far.h) * (near.eta - far.eta) * (0.5 * g)
 }

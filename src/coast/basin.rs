@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::joints::{Joints, SMOOTH, SOLID, WALL};
-use super::volumes::widths;
+use super::volumes::{Width, widths};
 use crate::error::Result;
 use crate::operators::{Buffer, V};
 use crate::plane::{Cell, Nodes, Plane, Skin, cells};
@@ -46,7 +46,7 @@ pub struct Basin {
     pub flat: Vec<bool>,
     pub level: Vec<bool>,
     /// The finite volumes along a line of nodes.
-    pub widths: Vec<[f64; 2]>,
+    pub widths: Vec<Width>,
     pub film: f64,
     pub wet: f64,
     /// The greatest still depth, or without still water the shortest element.

@@ -14,9 +14,9 @@ use crate::operators::V;
 use crate::plane::{Cell, cells};
 use crate::stepping::{Pace, Track};
 
-/// The step times the fastest rate of the smooth scheme, with each of the two methods. Their
-/// regions of stability hold half discs of radius 2.61 and 2.15.
-const REACH: [f64; 2] = [2.5, 2.05];
+/// The longest stable step times a frequency, and times a rate of decay: for the smooth scheme
+/// with each of the two methods.
+const REACH: [[f64; 2]; 2] = [[2.65, 2.7], [2.15, 4.5]];
 /// The same for finite volumes: each of the Euler steps has half this Courant number.
 const COURANT: f64 = 1.8;
 /// Rates under this share of the speed of long waves are rounding.
@@ -52,17 +52,19 @@ pub fn measure(scene: &Scene, flow: &Flow, track: &Track, rate: &[f64]) -> Resul
     let rounding = STILL * STILL * basin.physics.gravity * basin.depth * area;
     let measured = 2.0 / step * (bend / (change + rounding)).sqrt();
     Ok(Pace {
-        stable: (REACH[usize::from(rough)] / smooth).min(COURANT / volumes),
-        frequency: if measured < smooth { measured } else { smooth },
+        stable: (1.0 / smooth).min(COURANT / volumes),
+        frequency: if measured < 2.5 * smooth { measured } else { 2.5 * smooth },
         rough,
     })
 }
 
 /// The derivative's greatest eigenvalue in the reference element, with `n` nodes to an edge.
+/// Like the shares below, it is fitted to computed spectra, for degrees from 1 to 14.
 fn wavenumber(n: usize) -> f64 {
-    0.2 * (n * n) as f64 + 0.3
+    (n * (n - 1)) as f64 / std::f64::consts::PI + 0.7
 }
 
+/// One over the longest stable step.
 #[inline(always)]
 fn smooth_rate<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
@@ -86,8 +88,7 @@ fn smooth_rate<S: Simd, const D: usize>(
     let slowing = (shortness * mu + 3.0) / (shortness * (1.0 + mu) + 3.0);
     let slowing = if scene.is_dispersive(cell) { least.positive().pick(slowing, one) } else { one };
     let turning = c * (square * slowing).sqrt() + dot(speed, cell.scale) * k;
-    let mut decay = cell.splat(damping);
-    let mut open = cell.zero;
+    let (mut damping, mut decay, mut open) = (cell.splat(damping), cell.zero, cell.zero);
     for face in cell.faces() {
         let (lift, axis) = (cell.lift(face).abs(), face.axis());
         let penalty = match physics.dissipation {
@@ -102,7 +103,11 @@ fn smooth_rate<S: Simd, const D: usize>(
                 impedance =
                     impedance.max(outside.at(j, Datum::Impedance) * (theta * theta * mu + 1.0));
             }
-            let share = if D == 1 { slowing.sqrt() } else { one };
+            // Eddies along the side feel its whole penalty, and waves only a part.
+            let along = if D == 1 { cell.zero } else { cell.scale[(1 - axis).min(D - 1)] };
+            let matched = (c / impedance.max(c)).min(one);
+            let waves = slowing * one.minus(matched, matched * 0.65) * cell.scale[axis];
+            let share = (along * 1.1 + waves) / (along + cell.scale[axis]);
             open = open.max(regime.joints.at(cell, face).is(OPEN).keep(lift * impedance * share));
         }
     }
@@ -111,9 +116,11 @@ fn smooth_rate<S: Simd, const D: usize>(
         for i in 0..cell.size {
             most = most.max(roughness.at(i));
         }
-        decay += drag(most, low.max(cell.splat(basin.film)), speed) * 2.0;
+        damping += drag(most, low.max(cell.splat(basin.film)), speed) * 2.0;
     }
-    let rate = (turning * turning + decay * decay).sqrt().max(open + decay);
+    let [round, straight] = REACH[usize::from(regime.rough)];
+    let turning = (turning * turning + damping * damping).sqrt();
+    let rate = (turning / round).max((decay + open + damping) / straight);
     regime.lanes(cell, SMOOTH).keep(rate).greatest()
 }
 
@@ -132,9 +139,9 @@ fn rough_rate<S: Simd, const D: usize>(cell: &Cell<S, D>, scene: &Scene, flow: &
         for (row, up) in basin.widths[..cell.along].iter().enumerate() {
             for (i, across) in (row * cell.n..).zip(&basin.widths) {
                 let c = (h.at(i).max(cell.zero) * g).sqrt();
-                let mut sum = (u[0].at(i).abs() + c) * cell.scale[0] * across[0];
+                let mut sum = (u[0].at(i).abs() + c) * cell.scale[0] * across.inverse;
                 if D == 2 {
-                    sum = sum.plus(u[D - 1].at(i).abs() + c, cell.scale[D - 1] * up[0]);
+                    sum = sum.plus(u[D - 1].at(i).abs() + c, cell.scale[D - 1] * up.inverse);
                 }
                 rate = rate.max(sum);
             }

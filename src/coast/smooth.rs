@@ -156,7 +156,14 @@ fn join<S: Simd, const D: usize, const AXIS: usize, const FULL: bool, const SLOP
         } * face.normal();
         // Each is twice the flux. Both sides of a face must find the same, to the bit.
         let mass = (q + other_h * other_u).minus(speed * (1.0 / physics.gravity), rise);
-        let mut push = (mass * 0.5 * (u + other_u)).minus(depth * speed, other_u - u).plus(h, rise);
+        let mut jump = other_u - u;
+        if SLOPED || !FULL {
+            // Over a step in the bed it is the discharge that is continuous.
+            let step = (level - other_h) - (water.own(cell, face, j, trace::LEVEL) - h);
+            let share = step * 0.5 / depth.max(step.abs() * 0.5);
+            jump = jump.minus(share, u + other_u) * (share + 1.0);
+        }
+        let mut push = (mass * 0.5 * (u + other_u)).minus(depth * speed, jump).plus(h, rise);
         ht.add(i, own * q - joint.lifted(mass));
         let mut kept = own * q * u;
         if FULL {

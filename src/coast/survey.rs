@@ -13,10 +13,10 @@ use crate::plane::{Cell, Plane, cells};
 const SHOAL: f64 = 0.1;
 const RELIEF: f64 = 0.5;
 /// The rise h_t/√(gh) at which a front starts to break, and stops.
-const RISE: [f64; 2] = [1.2, 0.3];
+const RISE: [f64; 2] = [2.0, 0.5];
 /// The same for the jump in level between two nodes over their depth, which finds a bore that
 /// stands still: with dispersion, and without.
-const JUMP: [[f64; 2]; 2] = [[0.4, 0.2], [0.15, 0.075]];
+const JUMP: [[f64; 2]; 2] = [[0.6, 0.15], [0.15, 0.075]];
 
 /// A number for each element.
 pub struct Survey {

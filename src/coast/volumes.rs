@@ -9,14 +9,82 @@ use super::rim::Datum;
 use crate::mesh::{Element, Side};
 use crate::operators::V;
 use crate::plane::{Cell, Face, NodesMut};
-use crate::shallow::{Flux, Water, flux, freedom, limited};
+use crate::shallow::{Flux, Water, flux, limited, pull};
 
-/// For each node of a line: its inverse width in the reference element, and the share of the
-/// change across its neighbours that lies between it and a face.
-pub fn widths(element: &Element) -> Vec<[f64; 2]> {
+/// A bed has a kink where it bends within a cell by this share of the depth.
+const KINK: f64 = 0.1;
+
+/// A node's cell, in the reference element.
+pub struct Width {
+    pub inverse: f64,
+    /// From the node to the face before it and after it, and their inverses.
+    reach: [f64; 2],
+    near: [f64; 2],
+    /// One over the distance between its neighbours; at an end, to its one neighbour.
+    across: f64,
+    /// One over the distance to each neighbour.
+    far: [f64; 2],
+}
+
+pub fn widths(element: &Element) -> Vec<Width> {
     let (x, w) = (&element.nodes, &element.weights);
-    let share = |i: usize| 0.5 * w[i] / (x[(i + 1).min(x.len() - 1)] - x[i.saturating_sub(1)]);
-    (0..element.size).map(|i| [1.0 / w[i], share(i)]).collect()
+    let width = |i: usize| {
+        let before = x[i] + 1.0 - w[..i].iter().sum::<f64>();
+        let reach = [before, if i + 1 < x.len() { w[i] - before } else { 0.0 }];
+        let across = 1.0 / (x[(i + 1).min(x.len() - 1)] - x[i.saturating_sub(1)]);
+        let far =
+            [x[i] - x[i.saturating_sub(1)], x[(i + 1).min(x.len() - 1)] - x[i]].map(f64::recip);
+        Width { far, inverse: 1.0 / w[i], reach, near: reach.map(f64::recip), across }
+    };
+    (0..element.size).map(width).collect()
+}
+
+/// h, η, and the velocity across and along the faces; or their slopes.
+type Values<S> = [V<S>; 4];
+
+/// The monotonised central slopes of a cell between two others. Beside a bank or over a kink in
+/// the bed, such steepened slopes would feed every ripple, so there it takes the gentler side's.
+/// A dry cell has none: tilted, it could dip under the level beside it.
+#[inline(always)]
+fn slopes<S: Simd, const D: usize>([a, b, c]: [Values<S>; 3], width: &Width) -> Values<S> {
+    let beds = [a[1] - a[0], b[1] - b[0], c[1] - c[0]];
+    let kink = (beds[2] - beds[1]) * width.far[1] - (beds[1] - beds[0]) * width.far[0];
+    let even = (a[0].min(c[0]) * (KINK * width.inverse)).above(kink.abs());
+    let (mut slopes, mut bounds) = ([kink.constant(0.0); 4], [kink; 2]);
+    for side in 0..2 {
+        let bound = even.pick(kink.constant(width.near[side]), kink.constant(width.far[side]));
+        bounds[side] = b[0].positive().keep(bound);
+    }
+    for k in 0..2 + D {
+        let (back, fore) = ((b[k] - a[k]) * bounds[0], (c[k] - b[k]) * bounds[1]);
+        slopes[k] = limited((c[k] - a[k]) * width.across, back, fore);
+    }
+    slopes
+}
+
+/// An end cell has the slopes of its neighbour, but none steeper than the line between the two.
+/// Its inner face gets no more than twice its depth.
+#[inline(always)]
+fn end_slopes<S: Simd, const D: usize>(
+    [a, b]: [Values<S>; 2],
+    mut slopes: Values<S>,
+    (h, width): (V<S>, &Width),
+) -> Values<S> {
+    let most = h * (0.5 * width.inverse);
+    let fits = most.above(slopes[0].abs());
+    for k in 0..2 + D {
+        let line = (b[k] - a[k]) * width.across;
+        slopes[k] = fits.keep(limited(slopes[k], line, line));
+    }
+    slopes
+}
+
+#[inline(always)]
+fn shifted<S: Simd>(values: Values<S>, slopes: Values<S>, by: f64) -> Drifting<S> {
+    let by = values[0].constant(by);
+    let h = values[0].plus(slopes[0], by).max(by.constant(0.0));
+    let water = Water { h, eta: values[1].plus(slopes[1], by), u: values[2].plus(slopes[2], by) };
+    (water, values[3].plus(slopes[3], by))
 }
 
 /// Water, with its velocity along the faces.
@@ -81,45 +149,42 @@ fn along<S: Simd, const D: usize, const AXIS: usize>(
         ($i:expr) => {{
             let h = basin.mobile(h.at($i));
             let drift = if D == 2 { u[along].at($i) } else { cell.zero };
-            (Water { h, eta: h + bed.at($i), u: u[across].at($i) }, drift)
+            [h, h + bed.at($i), u[across].at($i), drift]
         }};
     }
     for first in (0..cell.along).map(|line| line * gap) {
         // Each round takes the face before cell k, and so completes the cell before that.
         let (mut behind, mut here) = (read!(first), read!(first + stride));
-        let (mut left, mut rise, mut back) = (behind, cell.zero, cell.zero);
-        let mut earlier = [cell.zero; 3];
-        let mut sill = [cell.zero; 2];
+        let (mut slope, mut earlier) = ([cell.zero; 4], [cell.zero; 3]);
+        let mut sides = [shifted(behind, slope, 0.0); 2];
+        let mut passed = behind[0];
         for k in 1..cell.n {
-            let (mut right, mut next, mut half) = (here, here, cell.zero);
+            let (width, own) = (&widths[k], here);
             if k + 1 < cell.n {
-                let (ahead, share) = (read!(first + (k + 1) * stride), widths[k][1]);
-                let wet = behind.0.h.min(here.0.h).min(ahead.0.h).positive();
-                let [a, b, c] = [behind.0, here.0, ahead.0];
-                let h = wet.keep(limited(b.h - a.h, c.h - b.h, share));
-                half = wet.keep(limited(b.eta - a.eta, c.eta - b.eta, share));
-                let u = wet.keep(limited(b.u - a.u, c.u - b.u, share));
-                let v = wet.keep(limited(here.1 - behind.1, ahead.1 - here.1, share));
-                right = (Water { h: b.h - h, eta: b.eta - half, u: b.u - u }, here.1 - v);
-                next = (Water { h: b.h + h, eta: b.eta + half, u: b.u + u }, here.1 + v);
+                let ahead = read!(first + (k + 1) * stride);
+                slope = slopes::<S, D>([behind, here, ahead], width);
+                if k == 1 {
+                    let end = end_slopes::<S, D>([behind, here], slope, (behind[0], &widths[0]));
+                    sides[1] = shifted(behind, end, widths[0].reach[1]);
+                }
                 (behind, here) = (here, ahead);
+            } else {
+                slope = end_slopes::<S, D>([behind, here], slope, (here[0], width));
             }
-            let (flux, carried) = passage(g, left, right);
-            let downhill = rise.positive();
-            let free =
-                freedom(downhill.pick(sill[0], left.0.h), downhill.pick(sill[1], flux.passing[0]));
-            let (i, factor) = (first + (k - 1) * stride, scale * widths[k - 1][0]);
+            let right = shifted(own, slope, -width.reach[0]);
+            let (flux, carried) = passage(g, sides[1], right);
+            let (i, factor) = (first + (k - 1) * stride, scale * widths[k - 1].inverse);
+            let pull = pull(g, [sides[0].0, sides[1].0], [passed, flux.passing[0]]);
             ht.add(i, factor * (earlier[0] - flux.mass));
-            mt[across]
-                .add(i, factor * (earlier[1] - flux.momentum[0]).minus(back * rise, free * g));
+            mt[across].add(i, factor * (earlier[1] - flux.momentum[0] + pull));
             if D == 2 {
                 mt[along].add(i, factor * (earlier[2] - carried));
             }
-            (earlier, sill) =
-                ([flux.mass, flux.momentum[1], carried], [right.0.h, flux.passing[1]]);
-            (left, rise, back) = (next, half, right.0.h + next.0.h);
+            (earlier, passed) = ([flux.mass, flux.momentum[1], carried], flux.passing[1]);
+            sides = [right, shifted(own, slope, width.reach[1])];
         }
-        let (i, factor) = (first + (cell.n - 1) * stride, scale * widths[cell.n - 1][0]);
+        earlier[1] += pull(g, [sides[0].0, sides[1].0], [passed, sides[1].0.h]);
+        let (i, factor) = (first + (cell.n - 1) * stride, scale * widths[cell.n - 1].inverse);
         ht.add(i, factor * earlier[0]);
         mt[across].add(i, factor * earlier[1]);
         if D == 2 {

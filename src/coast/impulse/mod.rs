@@ -108,8 +108,8 @@ impl Impulse {
         }
         let products = plane.sum(sums.into_iter())?;
         let [.., square, scale] = products;
+        self.guess(scene, matrix, &products, goal)?;
         let goal = (goal * goal * square).max(ROUNDING * scene.basin.physics.gravity * scale);
-        self.guess(scene, matrix, &products)?;
         let converged = self.iterate(scene, matrix, goal)?;
         if !converged {
             self.known = 0;
@@ -122,12 +122,12 @@ impl Impulse {
         Ok(converged)
     }
 
-    fn guess(&mut self, scene: &Scene, matrix: Matrix, products: &[f64]) -> Result<()> {
+    fn guess(&mut self, scene: &Scene, matrix: Matrix, products: &[f64], goal: f64) -> Result<()> {
         let (plane, whole) = (&scene.basin.plane, matrix == Matrix::Whole);
         let mut shares = std::array::from_fn(|k| f64::from(k == 0));
         if whole {
             if self.known > 0 {
-                shares = mix::shares(products, self.known);
+                shares = mix::shares(products, self.known, goal);
             }
             self.past.rotate_right(1);
             shares.rotate_right(1);

@@ -1,4 +1,9 @@
-//! The shallow-water flux across one face: hydrostatic reconstruction, then HLL.
+//! The shallow-water flux, for one face at a time.
+
+use pulp::Scalar;
+
+use crate::operators::V;
+use crate::shallow;
 
 /// The water on one side of a face.
 #[derive(Clone, Copy, Debug, Default)]
@@ -8,39 +13,28 @@ pub struct Water {
     pub u: f64,
 }
 
+/// As `shallow::Flux`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Flux {
     pub mass: f64,
-    /// The momentum flux less the hydrostatic thrust of the left and of the right water. Each
-    /// vanishes in a lake at rest, whatever the bed.
     pub momentum: [f64; 2],
+    pub passing: [f64; 2],
 }
 
-/// The depths of the two sides over the higher of their beds.
-pub fn over_sill(left: Water, right: Water) -> [f64; 2] {
-    let bed = (left.eta - left.h).max(right.eta - right.h);
-    [left, right].map(|side| (side.eta - bed).min(side.h).max(0.0))
+#[inline(always)]
+pub fn lane(value: f64) -> V<Scalar> {
+    V::splat(Scalar::new(), value)
+}
+
+impl Water {
+    #[inline(always)]
+    pub fn lane(self) -> shallow::Water<Scalar> {
+        shallow::Water { h: lane(self.h), eta: lane(self.eta), u: lane(self.u) }
+    }
 }
 
 #[inline(always)]
 pub fn flux(g: f64, left: Water, right: Water) -> Flux {
-    let [hl, hr] = over_sill(left, right);
-    let (cl, cr) = ((g * hl).sqrt(), (g * hr).sqrt());
-    let (slow, fast) = match (hl > 0.0, hr > 0.0) {
-        (false, false) => return Flux::default(),
-        (true, false) => (left.u - cl, left.u + 2.0 * cl),
-        (false, true) => (right.u - 2.0 * cr, right.u + cr),
-        (true, true) => ((left.u - cl).min(right.u - cr), (left.u + cl).max(right.u + cr)),
-    };
-    let (slow, fast) = (slow.min(0.0), fast.max(0.0));
-    let spread = 1.0 / (fast - slow);
-    // Written as what leaves each side, so that not even rounding draws water from a dry one.
-    let rightward = fast * spread * hl * (left.u - slow);
-    let leftward = slow * spread * hr * (fast - right.u);
-    let carried = rightward * left.u + leftward * right.u;
-    let thrust = 0.5 * g * (hl - hr) * (hl + hr) * spread;
-    Flux {
-        mass: rightward + leftward,
-        momentum: [carried + slow * thrust, carried + fast * thrust],
-    }
+    let shallow::Flux { mass, momentum, passing } = shallow::flux(g, left.lane(), right.lane());
+    Flux { mass: mass.raw, momentum: momentum.map(|v| v.raw), passing: passing.map(|v| v.raw) }
 }

@@ -1,7 +1,8 @@
 //! Finite volumes on an element's own nodes, with the quadrature weights as cell widths.
 
-use super::flux::{Flux, Water, flux, over_sill};
+use super::flux::{Flux, Water, flux, lane};
 use crate::mesh::{MAX_NODES, Mesh};
+use crate::shallow;
 
 /// How far a limited slope may exceed the smaller one-sided slope. Under 2, so that a face value
 /// stays strictly between its neighbours.
@@ -29,10 +30,7 @@ pub fn slope(from: Water, to: Water, distance: f64, film: f64) -> Slope {
 }
 
 fn limited(a: f64, b: f64, steepness: f64) -> f64 {
-    if a * b <= 0.0 {
-        return 0.0;
-    }
-    (0.5 * (a + b).abs()).min(steepness * a.abs().min(b.abs())).copysign(a)
+    shallow::limited(lane(0.5 * (a + b)), lane(steepness * a), lane(steepness * b)).raw
 }
 
 /// A cell's slopes, from those on its two sides.
@@ -50,13 +48,6 @@ fn shifted(water: Water, slope: Slope, by: f64) -> Water {
         eta: water.eta + by * slope.eta,
         u: water.u + by * slope.u,
     }
-}
-
-/// The share of gravity's pull towards a face that the face does not hold back. On a curved bed
-/// the slopes leave tiny sills, and a film caught behind one would gather speed for ever.
-fn freedom(own: Water, downhill: Water) -> f64 {
-    let passing = over_sill(own, downhill)[0];
-    if passing < own.h { 1.0 - (1.0 - passing / own.h).powi(4) } else { 1.0 }
 }
 
 /// Calls `found` with each node's (h_t, q_t). `outer` holds the fluxes at the element's two
@@ -99,19 +90,15 @@ pub fn rates(
     for i in 0..size {
         let [near, far] = sides[i];
         let right = if i + 1 < size { flux(g, far, sides[i + 1][0]) } else { outer[1] };
-        let free = match far.eta < near.eta {
-            true if i + 1 < size => freedom(far, sides[i + 1][0]),
-            false if i > 0 => freedom(near, sides[i - 1][1]),
-            _ => 1.0,
-        };
-        let pressure = 0.5 * g * free * (near.h + far.h) * (far.eta - near.eta);
+        let passing = [
+            if i > 0 { left.passing[1] } else { near.h },
+            if i + 1 < size { right.passing[0] } else { far.h },
+        ];
+        let pull = shallow::pull(g, [near.lane(), far.lane()], passing.map(lane)).raw;
         let lift = 1.0 / mesh.weight(element, i);
         found(
             i,
-            [
-                lift * (left.mass - right.mass),
-                lift * (left.momentum[1] - right.momentum[0] - pressure),
-            ],
+            [lift * (left.mass - right.mass), lift * (left.momentum[1] - right.momentum[0] + pull)],
         );
         left = right;
     }
