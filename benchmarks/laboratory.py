@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 import serre
 
 Array = NDArray[np.float64]
+Kind = type[serre.Serre] | type[serre.Coast]
 G = 9.81
 
 
@@ -126,6 +127,7 @@ def beach(
     manning: float = 0.0,
     breaking: bool = False,
     size: float = 0.5,
+    kind: Kind = serre.Serre,
 ) -> serre.Solution:
     """A solitary wave on a 1:19.85 beach, with x offshore. `height`, `size` and `times` are in
     units of the depth and of √(depth/g)."""
@@ -138,7 +140,7 @@ def beach(
         depth * np.concatenate([np.arange(-land, -size / 2, size), slope, flat[1:]]), 4
     )
     bed = -np.minimum(mesh.x / toe, depth)
-    model = serre.Serre(
+    model = kind(
         mesh, bed=bed, boundary=(serre.Wall(), serre.Open()), manning=manning, breaking=breaking
     )
     eta = height * depth / np.cosh(gamma * (mesh.x / depth - toe - half)) ** 2
@@ -183,13 +185,13 @@ def profile_errors(run: serre.Solution, measured: list[Array]) -> Array:
     )
 
 
-def runup_curve(data: Path, every: int = 1) -> Array:
+def runup_curve(data: Path, every: int = 1, kind: Kind = serre.Serre) -> Array:
     """H/d, and R/d as measured and as computed, each at its own depth, all with one setting."""
     rows = np.asarray(serre.read_table(data / "synolakis/Lab_runup.txt"))[::every]
 
     def case(height: float, depth: float) -> float:
         end = 55 + 3 / math.sqrt(height)
-        return runup(beach(height, depth, [end], manning=0.01, breaking=True))
+        return runup(beach(height, depth, [end], manning=0.01, breaking=True, kind=kind))
 
     cases = [{"height": height, "depth": centimetres / 100} for height, _, centimetres in rows]
     return np.column_stack([rows[:, :2], serre.sweep(case, cases).result])
