@@ -36,6 +36,7 @@ bench: .venv/tools
 validation: .venv/built
 	"$(BIN)/python" benchmarks/validation.py --out "$(OUT)"
 	"$(BIN)/python" benchmarks/coast_validation.py --out "$(OUT)"
+	"$(BIN)/python" benchmarks/sides.py
 	"$(BIN)/python" benchmarks/monai.py --out "$(OUT)"
 
 .venv/bin/maturin:

@@ -107,8 +107,8 @@ def main() -> None:
     told = [serre.Open(Regular(1e-3, period, angle=angle)) for angle in (-90, 90)]
     for name, (south, north) in (("Open()", [serre.Open()] * 2), ("Open(wave)", told)):
         row(f"regular, {name}", shadow(wave, south, north, 5), 0)
-    for side in (serre.Open(), serre.Wall(), "periodic"):
-        row(f"directional, {side!s:.9}", shadow(sea, side, side, 200), 0)
+    for name, side in (("Open()", serre.Open()), ("Wall()", serre.Wall()), ("periodic",) * 2):
+        row(f"directional, {name}", shadow(sea, side, side, 200), 0)
 
 
 if __name__ == "__main__":

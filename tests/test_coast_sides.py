@@ -171,12 +171,12 @@ def test_a_wave_enters_on_a_current(current):
         Open(Regular(1e-4, 2 * np.pi / omega, angle=25), current),
         2 * np.pi / k / np.sin(angle),
     )
-    far = Open(current=current, zone=0)
+    far = Open(current=current, zone=30)
     coast = channel("west", 90, width, (14, 3), side, far, bed=-depth)
     run = coast.solve(u=current[0], v=current[1], times=60 * np.pi / omega)
     x, y = np.meshgrid(run.x + 45, run.y + width / 2)
     exact = -1e-4 * np.sin(k * (x * np.cos(angle) + y * np.sin(angle)))
-    assert np.abs(run.eta[-1] - exact)[x < 55].max() < 0.04 * 1e-4
+    assert np.abs(run.eta[-1] - exact)[x < 55].max() < 0.03 * 1e-4
 
 
 @pytest.mark.parametrize("zone", [0, 8])
@@ -369,6 +369,12 @@ def test_a_discharge_brings_its_volume(name, flow, volume):
     assert run.mass[1] - run.mass[0] == pytest.approx(volume, rel=1e-3)
 
 
+def test_a_discharge_enters_a_dry_channel_between_solids():
+    mesh = Mesh2D.uniform((0, 40), (0, 30), (5, 3), 3, solid=lambda x, y: (x < 16) & (y > 10))
+    coast = Coast(mesh, bed=lambda x, y: 2 - x / 50, manning=0.03, boundary={"west": Discharge(2)})
+    assert coast.solve(times=60).mass[-1] == pytest.approx(120, rel=1e-3)
+
+
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_river_flows_out_to_sea(side):
     coast = Coast(
@@ -393,6 +399,14 @@ def test_a_sponge_absorbs_along_y():
 def basin(boundary, **settings):
     mesh = Mesh2D.uniform((0, 100), (0, 70), (10, 7), 4)
     return Coast(mesh, boundary=boundary, **{"bed": -4, **settings})
+
+
+def test_users_hear_of_a_tide_that_does_not_fit():
+    with pytest.warns(UserWarning, match="the west side has a tide and the north side none"):
+        basin({"west": Open(tide=np.sin), "north": Open()})
+    coast = basin({"west": Open(tide=lambda t: 0.1 * np.sin(t))}, level=1.2)
+    with pytest.warns(UserWarning, match=r"at 0 m at t = 0 s, but the water starts at 1\.2 m"):
+        coast.solve(times=1)
 
 
 def test_a_wave_is_turned_to_fit_periodic_sides():

@@ -395,6 +395,9 @@ class Coast(_run.Runnable):
             fields=origin.fields | {"eta": np.maximum(origin.fields["eta"], bed)}
         )
         self._warn_if_dry(origin.fields["eta"])
+        still = np.array_equal(origin.fields["eta"], np.maximum(bed, self.level), equal_nan=True)
+        if still and origin.earlier is None:
+            border.warn_of_a_surge(origin.time, self.level)
         reference = _reference.Reference(self.level, self._scale())
         derived = {_reference.KEY: reference._asdict()}
         settings = self._settings()._replace(memory=_handover.zone_memory(origin))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -37,6 +38,22 @@ class Border:
     #: The shortest peak period that is let in, in s.
     period: float | None
     _given: list[Kind]
+    #: The greatest still depth along each side.
+    _depths: list[float]
+
+    def warn_of_a_surge(self, t: float, level: float) -> None:
+        """For water that starts still: a tide far from its level is often in another datum."""
+        for index, (side, depth) in enumerate(zip(self.sides, self._depths, strict=True)):
+            if side.kind != "open" or side.series is None or depth == 0:
+                continue
+            rise = side.series(t) if callable(side.series) else float(np.interp(t, *side.series))
+            if abs(rise) > 0.1 * depth:
+                _checks.warn(
+                    f"the tide at {layout.title(index, len(self.periodic))} stands at "
+                    f"{level + rise:.4g} m at t = {t:g} s, but the water starts at {level:g} m, so "
+                    "a surge will run through it. A tide is a level in the datum of the bed; for "
+                    f"a calm start give level={level + rise:.4g}"
+                )
 
     def check_covers(self, span: tuple[float, float]) -> None:
         """Refuses a run that outlasts a record or a table."""
@@ -82,6 +99,7 @@ def prepare(
     ]
     for side, edge in zip(given, edges, strict=True):
         _check(side, edge)
+    _warn_of_missing_tides(given)
     waves = {
         edge.index: arrivals.arrival(side.wave, edge)
         for side, edge in zip(given, edges, strict=True)
@@ -94,7 +112,8 @@ def prepare(
     ]
     peak = max((wave.peak for wave in waves.values()), default=0.0)
     rates, currents = map(list, zip(*damped, strict=True))
-    return Border(sides, rates, currents, periodic, 2 * math.pi / peak if peak else None, given)
+    period, depths = 2 * math.pi / peak if peak else None, [edge.deepest for edge in edges]
+    return Border(sides, rates, currents, periodic, period, given, depths)
 
 
 def _current(side: Kind, axis: int) -> tuple[float, float]:
@@ -114,6 +133,17 @@ def _check(side: Kind, edge: Edge) -> None:
             f"the current of {edge.current[0]:g} m/s at {edge.name} is supercritical, over "
             f"√(gH) = {long_speed:.4g} m/s; lower it, or give the side a Discharge"
         )
+
+
+def _warn_of_missing_tides(given: list[Kind]) -> None:
+    tidal = {i: side.tide is not None for i, side in enumerate(given) if isinstance(side, Open)}
+    for one, other in itertools.permutations(tidal, 2):
+        if tidal[one] and not tidal[other] and one // 2 != other // 2:
+            _checks.warn(
+                f"{layout.title(one, 2)} has a tide and {layout.title(other, 2)} none, so water "
+                "will run from one to the other; give every side on the sea the tide"
+            )
+            return
 
 
 def _side(edge: Edge, given: list[Kind], edges: list[Edge], waves: dict[int, Arrival]) -> Side:

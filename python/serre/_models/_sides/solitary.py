@@ -38,7 +38,8 @@ def sea(wave: Soliton, edge: Edge, zone: int) -> Sea:
     m = q + inertia * (slope**2 + h * bend)
     side, nothing, sign = m - 3 * slope * impulse / h, np.zeros_like(eta), edge.inward
     at_side = eta, sign * q, nothing, sign * side, nothing, (c - u / 2) * u, impulse
-    values = np.hstack([part[:, :1] for part in at_side] + [eta[:, :zone], sign * m[:, :zone]])
+    across = sign * m + edge.current[0] * eta
+    values = np.hstack([part[:, :1] for part in at_side] + [eta[:, :zone], across[:, :zone]])
 
     start = (sign * (place - wave.position) - tail) / speed
     signals = Signals(start, step / speed, values.astype(np.complex128).view(np.float64), False)

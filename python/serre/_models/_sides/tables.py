@@ -94,10 +94,11 @@ def tables(train: Train, rows: Rows) -> Complex:
     eta, q, side, m, head, impulse = (carried * part for part in train.fields(k, depths))
     normal, tangential = edge.inward * cosines, edge.leftward * sines
     at_side = eta, normal * q, tangential * q, normal * side, tangential * side, head, impulse
+    across = normal * m + edge.current[0] * eta
     if rows.leak is not None:
         # A matched zone spares what the flow along it has made, as far as it remembers.
         eta = eta * (1 - (1 - cosines**2) * train.omega / (train.omega + 1j * rows.leak))
-    parts = [part[:, :1] for part in at_side] + [part[:, : rows.zone] for part in (eta, normal * m)]
+    parts = [part[:, :1] for part in at_side] + [part[:, : rows.zone] for part in (eta, across)]
     return np.ascontiguousarray(np.concatenate(parts, axis=1).transpose(0, 2, 1))
 
 
