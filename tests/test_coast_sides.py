@@ -133,6 +133,15 @@ def test_noise_dies_away_between_zones_that_cross(settings, rng):
     assert run.energy[1] < 0.02 * run.energy[0]
 
 
+@pytest.mark.parametrize(("depth", "period"), [(2, 9), (20, 9), (20, 5)])
+def test_the_longest_step_is_stable_where_open_sides_meet(depth, period, rng):
+    boundary = {"west": Open(Regular(0, period, angle=45), zone=0), "north": Open(zone=0)}
+    mesh = Mesh2D.uniform((0, 60), (0, 60), (4, 4), 5)
+    noise = 1e-7 * rng.standard_normal((mesh.y.size, mesh.x.size))
+    run = Coast(mesh, bed=-depth, boundary=boundary).solve(noise, times=60, dt=10)
+    assert np.abs(run.eta).max() < 1e-6
+
+
 def test_a_run_with_zones_continues_as_if_unbroken(tmp_path):
     lateral = dict.fromkeys(NAMES[1:], Open(zone=20))
     coast = basin({"west": Open(Regular(0.05, 6, angle=20), zone=20), **lateral})
@@ -228,7 +237,7 @@ def test_a_seed_gives_the_same_sea_as_in_serre(zone):
         Coast(mesh, boundary=(Open(sea, zone=zone), Open()), **shared),
     )
     first, second = (
-        model.solve(times=200, gauges=[60], gauge_interval=0.25).gauges.eta[240:]
+        model.solve(times=200, gauges=[60], gauge_interval=0.25, tolerance=1e-5).gauges.eta[240:]
         for model in models
     )
     assert np.std(first - second) < 0.03 * np.std(first)

@@ -88,7 +88,7 @@ fn smooth_rate<S: Simd, const D: usize>(
     let slowing = (shortness * mu + 3.0) / (shortness * (1.0 + mu) + 3.0);
     let slowing = if scene.is_dispersive(cell) { least.positive().pick(slowing, one) } else { one };
     let turning = c * (square * slowing).sqrt() + dot(speed, cell.scale) * k;
-    let (mut damping, mut decay, mut open) = (cell.splat(damping), cell.zero, cell.zero);
+    let (mut damping, mut decay, mut open) = (cell.splat(damping), cell.zero, [cell.zero; D]);
     for face in cell.faces() {
         let (lift, axis) = (cell.lift(face).abs(), face.axis());
         let penalty = match physics.dissipation {
@@ -108,7 +108,8 @@ fn smooth_rate<S: Simd, const D: usize>(
             let matched = (c / impedance.max(c)).min(one);
             let waves = slowing * one.minus(matched, matched * 0.65) * cell.scale[axis];
             let share = (along * 1.1 + waves) / (along + cell.scale[axis]);
-            open = open.max(regime.joints.at(cell, face).is(OPEN).keep(lift * impedance * share));
+            let own = regime.joints.at(cell, face).is(OPEN).keep(lift * impedance * share);
+            open[axis] = open[axis].max(own);
         }
     }
     if let Some(roughness) = &basin.roughness {
@@ -118,6 +119,8 @@ fn smooth_rate<S: Simd, const D: usize>(
         }
         damping += drag(most, low.max(cell.splat(basin.film)), speed) * 2.0;
     }
+    // At a corner an eddy feels both sides.
+    let open = dot(open, open).plus(open[0] * open[D - 1], cell.splat(0.3 * (D - 1) as f64)).sqrt();
     let [round, straight] = REACH[usize::from(regime.rough)];
     let turning = (turning * turning + damping * damping).sqrt();
     let rate = (turning / round).max((decay + open + damping) / straight);
