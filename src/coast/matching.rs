@@ -114,7 +114,7 @@ fn advance<S: Simd, const D: usize>(
             for i in 0..cell.size {
                 let mut excess = h.at(i) + bed.at(i) - zone.tide;
                 if let Some([level, _]) = sea {
-                    excess = excess - level.at(i);
+                    excess -= level.at(i);
                 }
                 if zone.leak.is_some() {
                     excess += theirs.at(i).plus(step, their_rate.at(i));

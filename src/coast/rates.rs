@@ -132,7 +132,7 @@ fn relax<S: Simd, const D: usize>(
             (depth, target) = (depth + level.at(i), target + momentum.at(i));
         }
         if let Some(spared) = spared {
-            depth = depth - spared.at(i);
+            depth -= spared.at(i);
         }
         if rough {
             let most = h * (h * basin.physics.gravity).sqrt();
