@@ -39,10 +39,11 @@ def peak_errors(run: serre.Solution, data: Path) -> Array:
     return np.asarray(run.gauges.eta.max(axis=0) / measured(data)[:, 1:].max(axis=0) - 1)
 
 
-def valley_runup(run: serre.Solution) -> float:
-    """The highest bed that a millimetre of water covered, within 0.2 m of the valley's head."""
+def valley_runup(run: serre.Solution) -> tuple[float, float]:
+    """The water's level and the bed's, at the highest node that a millimetre covered there."""
     near = np.hypot(run.x - 5.1575, run.y[:, None] - 1.88) < 0.2
-    return float(run.bed[near & (run.highest > run.bed + 1e-3)].max())
+    node = np.where(near & (run.highest > run.bed + 1e-3), run.bed, -np.inf).argmax()
+    return float(run.highest.flat[node]), float(run.bed.flat[node])
 
 
 def picture(run: serre.Solution, data: Path) -> Figure:
@@ -62,9 +63,10 @@ def main() -> None:
     arguments, data = parser.parse_args(), Path(os.environ["SERRE_LAB_DATA"])
     for size in arguments.sizes:
         run = solve(data, size)
+        level, bed = valley_runup(run)
         print(
             f"Monai, size={size:g}, {run.bed.size:,} nodes: errors of the peaks "
-            f"{peak_errors(run, data).round(3)}, run-up in the valley {valley_runup(run):.4f} m",
+            f"{peak_errors(run, data).round(3)}, run-up {level:.4f} m on a bed at {bed:.4f} m",
             flush=True,
         )
     arguments.out.mkdir(parents=True, exist_ok=True)
