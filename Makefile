@@ -31,6 +31,7 @@ bench: .venv/tools
 	"$(BIN)/python" benchmarks/accuracy.py --out "$(OUT)"
 	"$(BIN)/python" benchmarks/kernels.py
 	"$(BIN)/python" benchmarks/scaling.py
+	"$(BIN)/python" benchmarks/coast_speed.py --out "$(OUT)"
 	"$(BIN)/python" benchmarks/ranks.py
 
 validation: .venv/built

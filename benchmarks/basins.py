@@ -31,6 +31,13 @@ def berkhoff_mesh(size: float = 1, degree: int = 5) -> serre.Mesh2D:
     return serre.Mesh2D.uniform((-10, 15), (-10, 10), (round(50 / size), round(20 / size)), degree)
 
 
+def graded_mesh(size: float = 1) -> serre.Mesh2D:
+    """Elements of 0.6 m along the waves; across them, from 1.2 m in the middle to 2.4 m."""
+    across = np.linspace(-1, 1, 2 * round(6 / size) + 1)
+    along = np.linspace(-10, 15, round(44 / size) + 1)
+    return serre.Mesh2D(along, 7 * across + 3 * across**3, 5)
+
+
 def berkhoff(mesh: serre.Mesh2D, end: float = 32, **options: Any) -> serre.Solution:
     """Waves focused by an elliptic shoal, with statistics of the last two."""
     model = serre.Coast(

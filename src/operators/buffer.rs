@@ -62,3 +62,15 @@ pub fn prefetch<T>(data: &[T], at: usize, len: usize) {
         }
     }
 }
+
+/// The same for one item.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub fn prefetch_line<T>(data: &[T], at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(
+            data.as_ptr().wrapping_add(at).cast(),
+        );
+    }
+}

@@ -15,7 +15,7 @@ mod subnormals;
 mod vectors;
 
 pub use block::{Block, Pair, Traces};
-pub use buffer::Buffer;
+pub use buffer::{Buffer, prefetch_line};
 pub use elimination::{Cauchy, Kinetic};
 pub use folded::Folded;
 pub use grid::{Faces, Grid, TILE};

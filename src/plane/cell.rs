@@ -6,7 +6,7 @@ use pulp::Simd;
 
 use super::Plane;
 use crate::mesh::Side;
-use crate::operators::{Buffer, Scratch, V, vectors, vectors_mut};
+use crate::operators::{Buffer, Scratch, V, prefetch_line, vectors, vectors_mut};
 
 /// Runs `body` on each block of a tile, compiled for each instruction set and dimension.
 macro_rules! cells {
@@ -53,15 +53,21 @@ impl Face {
     }
 }
 
-/// One field on a block.
+/// One field on a block, and how many vectors further on the next block has it; or 0.
+///
+/// Passes are short of memory's speed, since each reads a dozen fields in bursts that the
+/// processor does not foresee. So using a node fetches the same one of the next block.
 #[derive(Clone, Copy)]
-pub struct Nodes<'a, S: Simd>(S, &'a [S::f64s]);
+pub struct Nodes<'a, S: Simd>(S, &'a [S::f64s], usize);
 
-pub struct NodesMut<'a, S: Simd>(S, &'a mut [S::f64s]);
+pub struct NodesMut<'a, S: Simd>(S, &'a mut [S::f64s], usize);
 
 impl<S: Simd> Nodes<'_, S> {
     #[inline(always)]
     pub fn at(&self, node: usize) -> V<S> {
+        if self.2 > 0 {
+            prefetch_line(self.1, node + self.2);
+        }
         V::new(self.0, self.1[node])
     }
 }
@@ -74,12 +80,15 @@ impl<S: Simd> NodesMut<'_, S> {
 
     #[inline(always)]
     pub fn set(&mut self, node: usize, value: V<S>) {
+        if self.2 > 0 {
+            prefetch_line(self.1, node + self.2);
+        }
         self.1[node] = value.raw;
     }
 
     #[inline(always)]
     pub fn add(&mut self, node: usize, value: V<S>) {
-        self.set(node, self.at(node) + value);
+        self.1[node] = (self.at(node) + value).raw;
     }
 
     #[inline(always)]
@@ -89,7 +98,7 @@ impl<S: Simd> NodesMut<'_, S> {
 
     #[inline(always)]
     pub fn view(&self) -> Nodes<'_, S> {
-        Nodes(self.0, self.1)
+        Nodes(self.0, self.1, 0)
     }
 }
 
@@ -174,7 +183,7 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
     /// One of the blocks of nodes that lie in a row.
     #[inline(always)]
     pub fn view<'b>(&self, data: &'b [f64], index: usize) -> Nodes<'b, S> {
-        Nodes(self.simd, &vectors::<S>(data)[index * self.size..][..self.size])
+        Nodes(self.simd, &vectors::<S>(data)[index * self.size..][..self.size], self.size)
     }
 
     #[inline(always)]
@@ -189,6 +198,9 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
         for k in 1..D {
             fields[k] = self.view(data, D * self.block + k);
         }
+        for k in 0..D {
+            fields[k].2 *= D;
+        }
         fields
     }
 
@@ -199,34 +211,50 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
         let mut fields = [self.view(data, first); D];
         for k in 0..D {
             fields[k] = self.view(data, first + 1 + k);
+            fields[k].2 *= 1 + D;
         }
-        (self.view(data, first), fields)
+        let Nodes(simd, scalar, ahead) = self.view(data, first);
+        (Nodes(simd, scalar, (1 + D) * ahead), fields)
     }
 
     #[inline(always)]
-    fn split<'b, const K: usize>(&self, rest: &mut &'b mut [S::f64s]) -> [NodesMut<'b, S>; K] {
+    fn split<'b, const K: usize>(
+        &self,
+        rest: &mut &'b mut [S::f64s],
+        among: usize,
+    ) -> [NodesMut<'b, S>; K] {
         from_fn(
             #[inline(always)]
-            |_| NodesMut(self.simd, rest.split_off_mut(..self.size).expect("room for a field")),
+            |_| {
+                NodesMut(
+                    self.simd,
+                    rest.split_off_mut(..self.size).expect("room for a field"),
+                    among * self.size,
+                )
+            },
         )
     }
 
     /// This block's `K` fields in a tile's part of a buffer.
     #[inline(always)]
     pub fn fields_mut<'b, const K: usize>(&self, part: &'b mut [f64]) -> [NodesMut<'b, S>; K] {
-        self.split(&mut &mut vectors_mut::<S>(part)[K * self.local * self.size..])
+        self.split(&mut &mut vectors_mut::<S>(part)[K * self.local * self.size..], K)
     }
 
     #[inline(always)]
     pub fn field_mut<'b>(&self, part: &'b mut [f64]) -> NodesMut<'b, S> {
-        NodesMut(self.simd, &mut vectors_mut::<S>(part)[self.local * self.size..][..self.size])
+        NodesMut(
+            self.simd,
+            &mut vectors_mut::<S>(part)[self.local * self.size..][..self.size],
+            self.size,
+        )
     }
 
     #[inline(always)]
     pub fn state_mut<'b>(&self, part: &'b mut [f64]) -> (NodesMut<'b, S>, [NodesMut<'b, S>; D]) {
         let rest = &mut &mut vectors_mut::<S>(part)[(1 + D) * self.local * self.size..];
-        let [first] = self.split(rest);
-        (first, self.split(rest))
+        let [first] = self.split(rest, 1 + D);
+        (first, self.split(rest, 1 + D))
     }
 
     /// Working fields, which hold anything: `K` scalars and two vectors.
@@ -237,7 +265,7 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
         room: &'b mut Room,
     ) -> ([NodesMut<'b, S>; K], [[NodesMut<'b, S>; D]; 2]) {
         let rest = &mut vectors_mut::<S>(&mut room.0[..Room::FIELDS * self.plane.span()]);
-        (self.split(rest), [self.split(rest), self.split(rest)])
+        (self.split(rest, 0), [self.split(rest, 0), self.split(rest, 0)])
     }
 
     /// out = the derivative of each element's own polynomial.

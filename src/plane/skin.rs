@@ -5,7 +5,7 @@ use pulp::Simd;
 use super::{Cell, Face, Plane};
 use crate::error::Result;
 use crate::mesh::Side;
-use crate::operators::{Buffer, MAX_LANES, Mask, V, vectors_mut};
+use crate::operators::{Buffer, MAX_LANES, Mask, V, prefetch_line, vectors_mut};
 
 const LANES: [f64; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
@@ -70,7 +70,7 @@ impl<const K: usize> Skin<K> {
             (data, data, 0)
         };
         let odd = V::read(cell.simd, &LANES, 0).equals(lane as f64);
-        Outer { simd: cell.simd, data, other, odd, shifted: face.axis() == 0 }
+        Outer { simd: cell.simd, data, other, odd, shifted: face.axis() == 0, ahead: 2 * D * len }
     }
 
     /// What this block wrote on a face.
@@ -93,6 +93,8 @@ pub struct Outer<'a, S: Simd, const K: usize> {
     other: &'a [f64],
     odd: Mask<S>,
     shifted: bool,
+    /// From here to the same place for the next block.
+    ahead: usize,
 }
 
 impl<S: Simd, const K: usize> Outer<'_, S, K> {
@@ -100,6 +102,7 @@ impl<S: Simd, const K: usize> Outer<'_, S, K> {
     #[inline(always)]
     pub fn at(&self, j: usize, k: usize) -> V<S> {
         let at = (j * K + k) * S::F64_LANES;
+        prefetch_line(self.data, at + self.ahead);
         let values = V::read(self.simd, self.data, at);
         if self.shifted {
             self.odd.pick(V::splat(self.simd, self.other[at]), values)
@@ -115,6 +118,9 @@ impl<S: Simd, const D: usize> Cell<'_, S, D> {
     pub fn show<const K: usize>(&self, part: &mut [f64], face: Face, j: usize, values: [V<S>; K]) {
         let at = ((2 * D * self.local + face.0) * self.along + j) * K;
         let out = &mut vectors_mut::<S>(part)[at..at + K];
+        for k in (0..K).step_by(2) {
+            prefetch_line(out, 2 * D * self.along * K + k);
+        }
         for k in 0..K {
             out[k] = values[k].raw;
         }

@@ -89,11 +89,14 @@ pub fn add_products<S: Simd, const D: usize>(
         for k in 1..MEMORY {
             values[k] = earlier[k].at(i) - values[0];
         }
-        for a in 0..=MEMORY {
+        // Loops of fixed length unroll, which keeps the sums in registers.
+        for a in 0..MEMORY + 1 {
             let weighted = values[a] * (area * h);
-            for b in 0..a + 1 {
-                let sum = &mut sums[a * (a + 1) / 2 + b];
-                *sum = sum.plus(weighted, values[b]);
+            for b in 0..MEMORY + 1 {
+                if b <= a {
+                    let sum = &mut sums[a * (a + 1) / 2 + b];
+                    *sum = sum.plus(weighted, values[b]);
+                }
             }
         }
         sums[PRODUCTS - 1] += area;
