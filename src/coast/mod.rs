@@ -45,7 +45,7 @@ use regime::Regime;
 use rim::{Datum, Rim};
 
 /// The solve's relative residual, over the tolerance, and the least that it may be.
-const RESIDUAL: f64 = 10.0;
+const RESIDUAL: f64 = 2.0;
 const EXACT: f64 = 1e-12;
 
 /// The rate of the depth and the accelerations at a time, each in the users' order.
@@ -160,7 +160,7 @@ impl Coast {
     }
 
     fn residual(&self) -> f64 {
-        (RESIDUAL * self.control.tolerance).clamp(EXACT, 0.03)
+        (RESIDUAL * self.control.tolerance).clamp(EXACT, 0.01)
     }
 
     /// Finds the flow of a state, to a relative residual.

@@ -10,6 +10,8 @@ use crate::stepping::{Paced, Stepper, System, Track};
 /// The bits of an element's flag.
 const ROUGH: u8 = 1;
 const BROKEN: u8 = 2;
+/// The residual of a snapshot's solve, over that of a step's.
+const POLISH: f64 = 0.03;
 
 impl Coast {
     /// η and the velocity at a node, for the state whose flow was last found.
@@ -120,7 +122,7 @@ impl Model for Coast {
             self.countdown = None;
         }
         self.regime.mark(&self.basin, &rough)?;
-        let goal = self.residual().powi(2).clamp(EXACT, 1e-8);
+        let goal = (POLISH * POLISH * self.residual()).max(EXACT);
         self.keep_velocity(start.time, &mut state, goal)?;
         self.find(start.time, &state, self.residual())?;
         self.records.take(scene!(self, &state), &self.flow, start.time, None);
@@ -147,7 +149,7 @@ impl Model for Coast {
     }
 
     fn export(&mut self, time: f64, state: &[f64], frame: Frame) -> Result<()> {
-        self.find(time, state, self.residual().powi(2).max(EXACT))?;
+        self.find(time, state, (POLISH * self.residual()).max(EXACT))?;
         let (scene, plane) = (scene!(self, state), &self.basin.plane);
         for (k, field) in frame.fields.iter_mut().enumerate() {
             field

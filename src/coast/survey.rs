@@ -16,7 +16,7 @@ const RELIEF: f64 = 0.5;
 const RISE: [f64; 2] = [2.0, 0.5];
 /// The same for the jump in level between two nodes over their depth, which finds a bore that
 /// stands still: with dispersion, and without.
-const JUMP: [[f64; 2]; 2] = [[0.6, 0.15], [0.15, 0.075]];
+const JUMP: [[f64; 2]; 2] = [[0.6, 0.3], [0.15, 0.075]];
 
 /// A number for each element.
 pub struct Survey {

@@ -45,7 +45,7 @@ impl Coast {
                 self.keep_velocity(
                     track.time,
                     &mut track.state,
-                    (0.1 * self.residual()).max(EXACT),
+                    (0.5 * self.residual()).max(EXACT),
                 )?;
             }
         }

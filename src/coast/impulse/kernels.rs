@@ -61,11 +61,10 @@ pub fn set_up<S: Simd, const D: usize>(
     }
 }
 
-/// The products of pairs among the right side and the past ones, and last the energy of scale.
-pub const PRODUCTS: usize = (MEMORY + 1) * (MEMORY + 2) / 2 + 1;
+/// The entries of `mix::Equations`, the square of the right side, and the integral of h².
+pub const PRODUCTS: usize = MEMORY * (MEMORY + 1) + 2;
 
-/// Adds to the lower triangle of products among: the newest past right side, the others less
-/// that one, and the present one.
+/// Adds to those. Each past solution and product but the newest is taken less the newest.
 #[inline(always)]
 pub fn add_products<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
@@ -76,30 +75,35 @@ pub fn add_products<S: Simd, const D: usize>(
 ) {
     let (h, give) = (cell.state(scene.state).0, cell.field(&scene.regime.give));
     let (right, weights) = (cell.field_mut(right), cell.weights());
-    let mut earlier = [h; MEMORY];
+    let [mut solutions, mut products] = [[h; MEMORY]; 2];
     for k in 0..MEMORY {
-        earlier[k] = cell.field(&past[k].product);
+        (solutions[k], products[k]) = (cell.field(&past[k].solution), cell.field(&past[k].product));
     }
     let mut sums = [cell.zero; PRODUCTS];
-    for i in 0..cell.size {
-        let h = h.at(i);
-        let area = give.at(i).positive().keep(h * h * weights[i]);
-        let mut values = [right.at(i); MEMORY + 1];
-        values[0] = earlier[0].at(i);
-        for k in 1..MEMORY {
-            values[k] = earlier[k].at(i) - values[0];
-        }
-        // Loops of fixed length unroll, which keeps the sums in registers.
-        for a in 0..MEMORY + 1 {
-            let weighted = values[a] * (area * h);
-            for b in 0..MEMORY + 1 {
-                if b <= a {
-                    let sum = &mut sums[a * (a + 1) / 2 + b];
-                    *sum = sum.plus(weighted, values[b]);
+    // Half the rows at a time, so that their sums stay in registers.
+    for half in [0, MEMORY / 2] {
+        let mut rows = [[cell.zero; MEMORY + 1]; MEMORY / 2];
+        for i in 0..cell.size {
+            let weight = give.at(i).positive().keep(cell.splat(weights[i]));
+            let (mut values, newest) = ([right.at(i); MEMORY + 1], solutions[0].at(i));
+            values[0] = products[0].at(i);
+            for k in 1..MEMORY {
+                values[k] = products[k].at(i) - values[0];
+            }
+            for a in 0..MEMORY / 2 {
+                let own = if half + a == 0 { newest } else { solutions[half + a].at(i) - newest };
+                for b in 0..MEMORY + 1 {
+                    rows[a][b] = rows[a][b].plus(own * weight, values[b]);
                 }
             }
         }
-        sums[PRODUCTS - 1] += area;
+        sums[half * (MEMORY + 1)..][..rows.as_flattened().len()]
+            .copy_from_slice(rows.as_flattened());
+    }
+    for i in 0..cell.size {
+        let (h, right) = (h.at(i), right.at(i));
+        sums[PRODUCTS - 2] = sums[PRODUCTS - 2].plus(h * h * weights[i], h * right * right);
+        sums[PRODUCTS - 1] = sums[PRODUCTS - 1].plus(h, h * weights[i]);
     }
     let jacobian = cell.jacobian();
     for k in 0..PRODUCTS {

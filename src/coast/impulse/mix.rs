@@ -1,33 +1,30 @@
-//! The least-squares mix of past solutions from which a solve starts.
+//! The mix of past solutions from which a solve starts.
+//!
+//! It is Galerkin's: the residual is orthogonal to the past solutions. So a loose solve errs in
+//! other shapes than the waves', and does not make them grow or decay. A least-squares mix, which
+//! serves mostly the shortest ripples, left a wave 5% wrong after five lengths.
 
 use std::array::from_fn;
 
 use super::MEMORY;
 
-/// A share of 1 in a difference costs as much as this part of the residual that remains.
-const RESTRAINT: f64 = 0.02;
+/// A share of 1 in a difference costs as much as this part of the solve's goal, or of `FINEST`.
+const RESTRAINT: f64 = 0.1;
+const FINEST: f64 = 1e-4;
 
-/// The share of each past solution, the newest first, from the products of `add_products`.
-/// The solve will aim for the relative residual `goal`.
-///
-/// Past solutions are nearly equal, so the normal equations are posed for their differences.
-/// Large shares of those would magnify the errors of past solves, and so are restrained.
-pub fn shares(products: &[f64], known: usize, goal: f64) -> [f64; MEMORY] {
-    let square = products[MEMORY * (MEMORY + 3) / 2];
-    let (_, left) = fit(products, known, 0.0);
-    let mut shares = fit(products, known, RESTRAINT.powi(2) * left.max(goal * goal * square)).0;
-    shares[0] -= shares[1..].iter().sum::<f64>();
-    shares
-}
+/// For each past solution, its products with the past right sides and with the present one. Past
+/// solutions are nearly equal, so all but the newest are taken less the newest.
+pub type Equations = [[f64; MEMORY + 1]; MEMORY];
 
-/// The least-squares coefficients with a ridge on the differences, and the square that is left.
-fn fit(products: &[f64], known: usize, ridge: f64) -> ([f64; MEMORY], f64) {
-    let entry = |a: usize, b: usize| products[a.max(b) * (a.max(b) + 1) / 2 + a.min(b)];
-    let mut rows: [[f64; MEMORY + 1]; MEMORY + 1] = from_fn(|a| from_fn(|b| entry(a, b)));
+/// The share of each past solution, the newest first, for a solve to the relative residual
+/// `goal`. Large shares of the differences would magnify the errors of past solves.
+pub fn shares(mut rows: Equations, known: usize, goal: f64) -> [f64; MEMORY] {
+    let ridge = (RESTRAINT * goal.max(FINEST)).powi(2) * rows[0][0].abs();
     let mut used = [false; MEMORY];
     for a in 0..known {
-        rows[a][a] += 1e-13 * entry(a, a) + if a > 0 { ridge } else { 0.0 };
+        // The matrix changes a little between solves, so a pivot need not be positive.
         if rows[a][a] > 1e-200 {
+            rows[a][a] += if a > 0 { ridge } else { 0.0 };
             let pivot = rows[a].map(|value| value / rows[a][a]);
             for row in &mut rows {
                 *row = from_fn(|b| row[b] - row[a] * pivot[b]);
@@ -35,29 +32,31 @@ fn fit(products: &[f64], known: usize, ridge: f64) -> ([f64; MEMORY], f64) {
             (rows[a], used[a]) = (pivot, true);
         }
     }
-    (from_fn(|a| if used[a] { rows[a][MEMORY] } else { 0.0 }), rows[MEMORY][MEMORY])
+    let mut shares = from_fn(|a| if used[a] { rows[a][MEMORY] } else { 0.0 });
+    shares[0] -= shares[1..].iter().sum::<f64>();
+    shares
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn mix(past: [[f64; 3]; 4], right: [f64; 3]) -> [f64; 4] {
+    /// For the matrix diag(1, 2, 3).
+    fn mix(past: [[f64; 3]; 4], solution: [f64; 3]) -> [f64; 4] {
         let less = |k: usize| from_fn(|i| past[k][i] - past[0][i]);
-        let all = [past[0], less(1), less(2), less(3), right];
-        let dot = |a: usize, b: usize| (0..3).map(|i| all[a][i] * all[b][i]).sum();
-        let products: Vec<f64> = (0..5).flat_map(|a| (0..=a).map(move |b| dot(a, b))).collect();
-        shares(&products, 4, 1e-8)
+        let all = [past[0], less(1), less(2), less(3), solution];
+        let dot = |a: usize, b: usize| (0..3).map(|i| all[a][i] * all[b][i] * (1 + i) as f64).sum();
+        shares(from_fn(|a| from_fn(|b| dot(a, b))), 4, 1e-8)
     }
 
     #[test]
     fn a_mix_of_the_past_is_found_though_one_is_repeated() {
-        let past = [[1.0, 2.0, 0.5], [1.1, 2.0, 0.4], [1.1, 2.0, 0.4], [0.7, 2.2, 0.6]];
-        let right = from_fn(|i| 3.0 * past[0][i] - past[1][i] + past[3][i]);
-        let shares = mix(past, right);
+        let past = [[1.0, 2.0, 0.5], [1.1, 2.0, 0.4], [1.1, 2.0, 0.4], [0.7, 2.2, 0.3]];
+        let solution = from_fn(|i| 3.0 * past[0][i] - past[1][i] + past[3][i]);
+        let shares = mix(past, solution);
         for i in 0..3 {
             let mixed: f64 = (0..4).map(|k| shares[k] * past[k][i]).sum();
-            assert!((mixed - right[i]).abs() < 1e-8);
+            assert!((mixed - solution[i]).abs() < 1e-6);
         }
     }
 

@@ -127,7 +127,11 @@ impl Impulse {
         let mut shares = std::array::from_fn(|k| f64::from(k == 0));
         if whole {
             if self.known > 0 {
-                shares = mix::shares(products, self.known, goal);
+                shares = mix::shares(
+                    std::array::from_fn(|a| products.as_chunks().0[a]),
+                    self.known,
+                    goal,
+                );
             }
             self.past.rotate_right(1);
             shares.rotate_right(1);
