@@ -99,7 +99,7 @@ def island(mesh: serre.Mesh2D, end: float = 10, **options: Any) -> serre.Solutio
     )
 
     def eta(x: Array, y: Array) -> Array:
-        return height / np.cosh(decay * (x + 9.5)) ** 2
+        return np.asarray(height / np.cosh(decay * (x + 9.5)) ** 2)
 
     return model.solve(
         eta,

@@ -23,7 +23,9 @@ SIZES = (2, 1, 0.5)
 
 def surf(data: Path) -> Figure:
     figure = Figure(figsize=(10, 5.5), layout="constrained")
-    upper, lower = (part.subplots(1, 2 + k) for k, part in enumerate(figure.subfigures(2).flat))
+    upper, lower = (
+        part.subplots(1, 2 + k) for k, part in enumerate(figure.subfigures(2, squeeze=False).flat)
+    )
     for size in SIZES:
         show(f"Bar, size {size}", laboratory.dingemans_errors(flumes.dingemans(data, size)))
         for ax, case in zip(upper, flumes.PERIODS, strict=True):
@@ -57,7 +59,7 @@ def berkhoff(data: Path) -> Figure:
         run = basins.berkhoff(basins.berkhoff_mesh(size))
         show(f"Berkhoff, {run.bed.size:,} nodes", basins.berkhoff_error(run, data))
     figure = Figure(figsize=(11, 4.6), layout="constrained")
-    left, right = figure.subfigures(1, 2).flat
+    left, right = figure.subfigures(1, 2, squeeze=False).flat
     run.plot("height", ax=left.add_subplot())
     axes = right.subplots(4, 2, sharey=True).flat
     for k, (x, y, measured) in enumerate(basins.berkhoff_sections(data)):
