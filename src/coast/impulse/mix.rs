@@ -11,6 +11,8 @@ use super::MEMORY;
 /// A share of 1 in a difference costs as much as this part of the solve's goal, or of `FINEST`.
 const RESTRAINT: f64 = 0.1;
 const FINEST: f64 = 1e-4;
+/// The cost rises until no share is greater than this.
+const GREATEST: f64 = 100.0;
 
 /// For each past solution, its products with the past right sides and with the present one. Past
 /// solutions are nearly equal, so all but the newest are taken less the newest.
@@ -18,8 +20,13 @@ pub type Equations = [[f64; MEMORY + 1]; MEMORY];
 
 /// The share of each past solution, the newest first, for a solve to the relative residual
 /// `goal`. Large shares of the differences would magnify the errors of past solves.
-pub fn shares(mut rows: Equations, known: usize, goal: f64) -> [f64; MEMORY] {
+pub fn shares(rows: Equations, known: usize, goal: f64) -> [f64; MEMORY] {
     let ridge = (RESTRAINT * goal.max(FINEST)).powi(2) * rows[0][0].abs();
+    let mut tries = (0..12).map(|power| fit(rows, known, ridge * 10_f64.powi(power)));
+    tries.find(|shares| shares.iter().all(|share| share.abs() < GREATEST)).unwrap_or_default()
+}
+
+fn fit(mut rows: Equations, known: usize, ridge: f64) -> [f64; MEMORY] {
     let mut used = [false; MEMORY];
     for a in 0..known {
         // The matrix changes a little between solves, so a pivot need not be positive.
