@@ -213,7 +213,8 @@ class Coast(_run.Runnable):
         tolerance
             The relative error allowed in each step. Lower it to reach the scheme's full order.
         dt
-            A fixed step in s. Without it the solver chooses.
+            The longest step in s, in place of the one that `tolerance` sets. Stability may shorten
+            it, and so may the next of `times`.
         output
             A NetCDF file to which each snapshot is written as it comes, instead of to memory. If
             the run continues from that same file, it is extended.
