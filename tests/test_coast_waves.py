@@ -150,3 +150,16 @@ def test_waves_bend_behind_a_thin_breakwater_as_sommerfeld_found():
     )
     found = np.abs(amplitudes(run, period)) / 1e-4
     np.testing.assert_allclose(found, sommerfeld(2 * np.pi * radius, angle), atol=0.03)
+
+
+def test_a_steep_wave_on_a_very_fine_mesh_needs_no_shorter_steps():
+    wave = serre.waves.Soliton(amplitude=0.08, depth=0.2, position=4)
+    runs = [
+        serre.Coast(
+            serre.Mesh.uniform(0, 8, elements=count, degree=5), bed=-0.2, boundary="periodic"
+        ).solve(wave.eta, wave.u, times=3)
+        for count in (80, 160)
+    ]
+    x = np.linspace(0, 8, 500)
+    np.testing.assert_allclose(*(run.sample(x)[0] for run in runs), atol=2e-4)
+    assert runs[1].stats["steps"] < 2.2 * runs[0].stats["steps"]

@@ -6,6 +6,7 @@ use super::Scene;
 use super::basin::{at, dot, show, turned};
 use super::impulse::{Impulse, Matrix};
 use super::joints::{OPEN, SMOOTH};
+use super::pace::wavenumber;
 use super::regime::{KAPPA, velocity};
 use super::rim::Datum;
 use crate::error::Result;
@@ -13,7 +14,7 @@ use crate::operators::Buffer;
 use crate::plane::{Cell, Nodes, NodesMut, Plane, Room, Skin, cells};
 
 /// The places in the skin of the water: h, η, u across and along the face, χu·∇π, s, and
-/// across the face u r and 3μπz/h².
+/// across the face u r and 3μπz/h²; and how many times stiffer B makes the shortest waves' head.
 pub mod trace {
     pub const DEPTH: usize = 0;
     pub const LEVEL: usize = 1;
@@ -23,6 +24,7 @@ pub mod trace {
     pub const CLIMB: usize = 5;
     pub const LIFTED: usize = 6;
     pub const SHEARED: usize = 7;
+    pub const STIFFNESS: usize = 8;
 }
 
 /// A smooth element fails where its depth is under so many films.
@@ -37,7 +39,7 @@ pub enum Outcome {
 
 pub struct Flow {
     pub u: Buffer,
-    pub water: Skin<8>,
+    pub water: Skin<9>,
     /// For each block, whether no water in it can move.
     dry: Vec<f64>,
     /// After a solve its `lean` is ∇π, its `direction` χu·∇π, and its `work` and `flux` are B.
@@ -172,7 +174,7 @@ fn begin<S: Simd, const D: usize>(
                     water,
                     face,
                     j,
-                    [h, h + bed.at(i), across, along, zero, zero, zero, zero],
+                    [h, h + bed.at(i), across, along, zero, zero, zero, zero, zero],
                 );
             }
         }
@@ -261,14 +263,28 @@ fn recover<S: Simd, const D: usize>(
             bernoulli.add(i, lift * w[face.axis()].at(i));
         }
     }
-    let (bed, u) = (cell.field(&basin.bed), views(&u));
+    // B has the term −9μπ²∇²η/h³, of which the stiffest mode at a face feels about 0.8.
+    let factor = 0.8 * 9.0 * mu * wavenumber(cell.n).powi(2) / basin.physics.gravity;
+    let (bed, u, factor) =
+        (cell.field(&basin.bed), views(&u), dot(cell.scale, cell.scale) * factor);
     for face in cell.faces() {
         for j in 0..cell.along {
             let (i, axis) = (face.node(cell.n, j), face.axis());
             let (h, [across, along]) = (basin.mobile(h.at(i)), turned(at(&u, i), axis));
             let (level, lifted) = (h + bed.at(i), across * lifted.at(i));
-            let values =
-                [h, level, across, along, carried.at(i), climb.at(i), lifted, w[axis].at(i)];
+            let (inverse, pi) = (basin.inverse(h), pi.at(i));
+            let stiffness = factor * (pi * inverse) * (pi * inverse) * inverse;
+            let values = [
+                h,
+                level,
+                across,
+                along,
+                carried.at(i),
+                climb.at(i),
+                lifted,
+                w[axis].at(i),
+                stiffness,
+            ];
             cell.show(water, face, j, values);
         }
     }

@@ -60,7 +60,7 @@ pub fn measure(scene: &Scene, flow: &Flow, track: &Track, rate: &[f64]) -> Resul
 
 /// The derivative's greatest eigenvalue in the reference element, with `n` nodes to an edge.
 /// Like the shares below, it is fitted to computed spectra, for degrees from 1 to 14.
-fn wavenumber(n: usize) -> f64 {
+pub fn wavenumber(n: usize) -> f64 {
     (n * (n - 1)) as f64 / std::f64::consts::PI + 0.7
 }
 

@@ -154,8 +154,13 @@ fn join<S: Simd, const D: usize, const AXIS: usize, const FULL: bool, const SLOP
             Some(strength) => cell.splat(4.0 * strength),
             None => u.abs().max(other_u.abs()) + (g * depth).sqrt() * PENALTY,
         } * face.normal();
+        let mut gravity = g;
+        if FULL {
+            let own = water.own(cell, face, j, trace::STIFFNESS);
+            gravity = g * own.max(outer.at(j, trace::STIFFNESS)).max(cell.splat(1.0));
+        }
         // Each is twice the flux. Both sides of a face must find the same, to the bit.
-        let mass = (q + other_h * other_u).minus(speed * (1.0 / physics.gravity), rise);
+        let mass = (q + other_h * other_u).minus(speed / gravity, rise);
         let mut jump = other_u - u;
         if SLOPED || !FULL {
             // Over a step in the bed it is the discharge that is continuous.
