@@ -19,7 +19,7 @@ import serre
 from serre._ranks import Link
 
 DEGREE = 4
-ROUNDS = 3
+ROUNDS = 2
 #: What the estimate assumes of a network: seconds for a message, and for a byte.
 LATENCY, PER_BYTE = 2e-6, 1 / 10e9
 
@@ -121,7 +121,7 @@ def estimate(one: Any, two: Any, call: float) -> None:
 
 
 def main() -> None:
-    cases = {1e5: 300, 1e6: 40, 4e6: 10}
+    cases = {1e5: 100, 1e6: 16, 4e6: 4}
     runs = {
         nodes: [launch(ranks, nodes, steps, ROUNDS) for ranks in (1, 2)]
         for nodes, steps in cases.items()
@@ -142,7 +142,7 @@ def main() -> None:
     )
     tiny = launch(2, 100, 500, ROUNDS)
     # The difference from a shorter run leaves out the setting up.
-    shorter = [launch(ranks, 1e6, 10, ROUNDS) for ranks in (1, 2)]
+    shorter = [launch(ranks, 1e6, 4, ROUNDS) for ranks in (1, 2)]
     one, two = (
         {key: a[key] - b[key] for key in a} for a, b in zip(runs[1e6], shorter, strict=True)
     )

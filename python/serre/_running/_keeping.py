@@ -58,32 +58,33 @@ class Collected:
             for row in self._last._rows
             if row.by_time
         }
+        # The first state stands in the first row until a snapshot takes its place.
+        self._keep(self._last)
+        self._held = 0
 
     def run(self, report: Callable[[float], None]) -> Record:
         while self._engine.done < self._count:
             self._engine.advance(report)
             self._keep(self._engine.snapshots())
-        return self._result()
+        return self._last
 
     def salvage(self, *, with_latest: bool) -> Record:
         if self._engine.done:
             self._keep(self._engine.snapshots())
         if self._held == 0 or (with_latest and self._held < self._count):
             self._keep(self._engine.latest())
-        return self._result()
+        return self._last
 
     def kept(self) -> Record:
-        return self._result() if self._held else self._last
+        return self._last
 
     def _keep(self, piece: Record) -> None:
         # A snapshot that is kept again, after an interruption, takes its own place.
         row = int(np.searchsorted(self._arrays["time"][: self._held], piece.t[0]))
         for name, array in self._arrays.items():
             array[row] = piece._array(name)[0]
-        self._last, self._held = piece, row + 1
-
-    def _result(self) -> Record:
-        return self._last._with({name: a[: self._held] for name, a in self._arrays.items()})
+        kept = {name: array[: row + 1] for name, array in self._arrays.items()}
+        self._last, self._held = piece._with(kept), row + 1
 
 
 class InFile:
