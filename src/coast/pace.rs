@@ -92,7 +92,8 @@ fn smooth_rate<S: Simd, const D: usize>(
     for face in cell.faces() {
         let (lift, axis) = (cell.lift(face).abs(), face.axis());
         let penalty = match physics.dissipation {
-            Some(strength) => cell.splat(4.0 * strength),
+            // A strong one sets the step, and under steep waves B adds to it.
+            Some(strength) => cell.splat(4.0 * strength * if mu > 0.0 { 1.7 } else { 1.0 }),
             None => speed[axis] + c * PENALTY,
         };
         decay += lift * penalty * 0.5;
