@@ -37,7 +37,7 @@ def effort(run: serre.Solution) -> list[str]:
 def against_baseline(data: Path, out: Path) -> None:
     window = (-10, 15), (-10, 10)
     meshes = {
-        **{f"graded, size {size}": partial(basins.graded_mesh, size) for size in (1.3, 1, 0.7)},
+        **{f"graded, size {size}": partial(basins.graded_mesh, size) for size in (1.5, 1.2, 0.7)},
         "for_bed": partial(serre.Mesh2D.for_bed, basins.shoal, period=1, window=window),
     }
     rows, points = [], []
@@ -47,8 +47,8 @@ def against_baseline(data: Path, out: Path) -> None:
         def solve(mesh: partial[serre.Mesh2D] = mesh, runs: list[serre.Solution] = runs) -> None:
             runs.append(basins.berkhoff(mesh(), threads=1))
 
-        seconds, unit = fastest([solve, YARDSTICK, YARDSTICK], 3 if "1" in name else 1)[:2]
-        error, cost = basins.berkhoff_error(runs[0], data), seconds / unit
+        seconds, *units = fastest([solve, *[YARDSTICK] * 3], 3 if len(rows) < 2 else 1)
+        error, cost = basins.berkhoff_error(runs[0], data), seconds / min(units)
         figures = f"{error:.3f}", f"{seconds:.1f}", f"{cost:.1f}", f"{BERKHOFF / cost:.0f}"
         rows.append([name, *effort(runs[0]), *figures])
         points.append((cost, error))
