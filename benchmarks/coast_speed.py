@@ -40,7 +40,8 @@ def against_baseline(data: Path, out: Path) -> None:
         **{f"graded, size {size}": partial(basins.graded_mesh, size) for size in (1.5, 1.2, 0.7)},
         "for_bed": partial(serre.Mesh2D.for_bed, basins.shoal, period=1, window=window),
     }
-    rows, points = [], []
+    rows: list[list[str]] = []
+    points = []
     for name, mesh in meshes.items():
         runs: list[serre.Solution] = []
 
