@@ -50,13 +50,17 @@ def energy_rate(model, fields):
 def test_the_rates_keep_the_energy_or_lose_it(rng, boundary, options):
     mesh, bed, fields = rough(rng, 2, (3, 2), solids=0)
     mesh = serre.Mesh2D(mesh.x_edges, mesh.y_edges, 2, solid=np.eye(2, 3, 2, bool))
-    kept, lost = (
-        serre.Coast(mesh, bed=bed, boundary=boundary, dissipation=dissipation, **options)
-        for dissipation in (0, None)
+    (kept, size), (weak, _), (strong, _), (default, _) = (
+        energy_rate(
+            serre.Coast(mesh, bed=bed, boundary=boundary, dissipation=dissipation, **options),
+            fields,
+        )
+        for dissipation in (0, 0.1, 0.3, None)
     )
-    rate, size = energy_rate(kept, fields)
-    assert abs(rate) < 1e-5 * size
-    assert energy_rate(lost, fields)[0] < -0.1 * size
+    assert abs(kept) < 1e-5 * size
+    assert strong == pytest.approx(3 * weak, abs=1e-5 * size)
+    # The default penalty's speed is at least 0.1 √(gh), which is over 4 × 0.1 m/s.
+    assert default < weak < 0
 
 
 @pytest.mark.parametrize("degree", [1, 4, 9])
