@@ -21,6 +21,9 @@ BYTES_PER_NODE = 700
 #: The share of the free room that one piece of work may take.
 _SHARE = 0.75
 
+#: Less than this is not checked, since looking would take a tenth of the shortest runs.
+_TRIFLE = 2**19
+
 #: The addresses that a thread reserves: its stack, and its own arena of glibc's allocator.
 _ADDRESSES_PER_THREAD = 72 * 2**20
 
@@ -73,7 +76,7 @@ def threads(wanted: int) -> int:
 
 def require(size: float, what: str, remedy: str) -> None:
     """Raises ValueError if `size` bytes are too many."""
-    if size > (most := limit()):
+    if size > _TRIFLE and size > (most := limit()):
         raise ValueError(
             f"{what} would need about {size / 1e9:.3g} GB of memory, and the limit "
             f"{min(_rooms())[1]} is {most / 1e9:.3g} GB; {remedy}"
