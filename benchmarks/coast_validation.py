@@ -30,14 +30,14 @@ def surf(data: Path) -> Figure:
         show(f"Bar, size {size}", laboratory.dingemans_errors(flumes.dingemans(data, size)))
         for ax, case in zip(upper, flumes.PERIODS, strict=True):
             x, (height, _), (measured, _), _ = flumes.hansen_svendsen(data, case, size)
-            misses = flumes.relative_rms(height, measured), height[-1] / measured[-1] - 1
+            misses = laboratory.relative_rms(height, measured), height[-1] / measured[-1] - 1
             show(f"Hansen and Svendsen {case}, size {size}: RMS, last gauge", misses)
             if size == 1:
                 ax.plot(x, height, label="serre")
                 ax.plot(x, measured, **MEASURED)
                 ax.set(title=f"Hansen and Svendsen, {case}", xlabel="x (m)", ylabel="height (m)")
         sea = flumes.mase_kirby(data, size)
-        show(f"Mase and Kirby, size {size}", flumes.relative_rms(sea.found, sea.measured))
+        show(f"Mase and Kirby, size {size}", laboratory.relative_rms(sea.found, sea.measured))
         for k, name in enumerate(["deviation (m)", "skewness", "asymmetry"] * (size == 1)):
             lower[k].plot(sea.x, sea.found[k])
             lower[k].plot(sea.x, sea.measured[k], **MEASURED)
@@ -47,11 +47,10 @@ def surf(data: Path) -> Figure:
 
 
 def synolakis(data: Path) -> None:
-    for kind in (serre.Coast, serre.Serre):
-        _, measured, found = laboratory.runup_curve(data, kind=kind).T
-        errors = found / measured - 1
-        misses = errors.mean(), np.abs(errors).mean(), errors[np.abs(errors).argmax()]
-        show(f"Synolakis, {kind.__name__}: mean, mean absolute and worst error", misses)
+    _, measured, found = laboratory.runup_curve(data, kind=serre.Coast).T
+    errors = found / measured - 1
+    misses = errors.mean(), np.abs(errors).mean(), errors[np.abs(errors).argmax()]
+    show("Synolakis: mean, mean absolute and worst error", misses)
 
 
 def berkhoff(data: Path) -> Figure:

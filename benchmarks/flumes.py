@@ -11,16 +11,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from laboratory import Array, Comparison
+from laboratory import BAR, BAR_GAUGES, Array, Comparison
 from scipy.signal import hilbert
 
 import serre
 
 MANNING = 0.01
-
-
-def relative_rms(found: Array, measured: Array) -> Array:
-    return np.asarray(np.linalg.norm(found - measured, axis=-1) / np.linalg.norm(measured, axis=-1))
 
 
 def beach(
@@ -39,15 +35,13 @@ def dingemans(data: Path, size: float = 1) -> Comparison:
     """Regular waves over a bar, driven by the first gauge. Each record loses its plain mean."""
     table = np.asarray(serre.read_table(data / "dingemans/Dingemans.csv"))
     t, eta = table[:, 0], table[:, 1:] - table[:, 1:].mean(axis=0)
-    bed = [(3.04, -0.8), (11.01, -0.8), (23.04, -0.2), (27.04, -0.2), (33.07, -0.8), (60, -0.8)]
     model = serre.Coast(
-        serre.Mesh.for_bed(bed, degree=5, size=size),
-        bed=bed,
+        serre.Mesh.for_bed(BAR, degree=5, size=size),
+        bed=BAR,
         boundary=(serre.Open(serre.waves.Record(t, eta[:, 0], offset=0), zone=0), serre.Open()),
         sponges=[serre.Sponge(45, 60)],
     )
-    gauges = [9.44, 20.04, 26.04, 30.44, 37.04]
-    run = model.solve(start=t[0], times=t[-1], gauges=gauges, gauge_interval=0.05)
+    run = model.solve(start=t[0], times=t[-1], gauges=BAR_GAUGES, gauge_interval=0.05)
     return Comparison(run, np.column_stack([t, eta[:, 1:]]))
 
 

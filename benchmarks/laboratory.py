@@ -26,14 +26,23 @@ class Comparison(NamedTuple):
     measured: Array
 
 
+def relative_rms(found: Array, measured: Array) -> Array:
+    """Along the last axis."""
+    return np.asarray(np.linalg.norm(found - measured, axis=-1) / np.linalg.norm(measured, axis=-1))
+
+
+#: The floor of Dingemans's flume, and its gauges 2 to 6.
+BAR = [(3.04, -0.8), (11.01, -0.8), (23.04, -0.2), (27.04, -0.2), (33.07, -0.8), (60, -0.8)]
+BAR_GAUGES = [9.44, 20.04, 26.04, 30.44, 37.04]
+
+
 def dingemans(data: Path, beta: float, offset: float | None = None) -> Comparison:
     """Regular waves over a bar, driven by the first gauge."""
     table = np.asarray(serre.read_table(data / "dingemans/Dingemans.csv"))
     t, eta = table[:, 0], table[:, 1:] - 0.8
-    bed = [(3.04, -0.8), (11.01, -0.8), (23.04, -0.2), (27.04, -0.2), (33.07, -0.8), (60, -0.8)]
     model = serre.Serre(
-        serre.Mesh.for_bed(bed, degree=6, size=1),
-        bed=bed,
+        serre.Mesh.for_bed(BAR, degree=6, size=1),
+        bed=BAR,
         boundary=(serre.Open(serre.waves.Record(t, eta[:, 0], offset=offset)), serre.Open()),
         sponges=[serre.Sponge(45, 60)],
         beta=beta,
@@ -41,7 +50,7 @@ def dingemans(data: Path, beta: float, offset: float | None = None) -> Compariso
     run = model.solve(
         start=t[0],
         times=t[-1],
-        gauges=[9.44, 20.04, 26.04, 30.44, 37.04],
+        gauges=BAR_GAUGES,
         gauge_interval=0.05,
         tolerance=1e-6,
     )
@@ -51,11 +60,7 @@ def dingemans(data: Path, beta: float, offset: float | None = None) -> Compariso
 def dingemans_errors(case: Comparison) -> Array:
     """The relative RMS error over the last 25 s at gauges 2 to 6."""
     late = case.measured[:, 0] >= case.measured[-1, 0] - 25
-    measured = case.measured[late, 1:]
-    return np.asarray(
-        np.linalg.norm(case.run.gauges.eta[late] - measured, axis=0)
-        / np.linalg.norm(measured, axis=0)
-    )
+    return relative_rms(case.run.gauges.eta[late].T, case.measured[late, 1:].T)
 
 
 def composite_beach(data: Path) -> Comparison:

@@ -6,8 +6,9 @@ It uses the equations in their Hamiltonian form, Fourier series in space and a p
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 from scipy.sparse.linalg import LinearOperator, cg
+from support import G
 
-G, SHEAR, POINTS = 9.81, 0.159, 48
+SHEAR, POINTS = 0.159, 48
 LENGTHS = 9.0, 7.0
 WAVENUMBERS = [2 * np.pi * np.fft.fftfreq(POINTS, length / POINTS) for length in LENGTHS]
 

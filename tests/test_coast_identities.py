@@ -7,7 +7,7 @@ from support import uneven
 import serre
 from serre import _core
 
-G, DEPTH = 9.81, 2.3
+DEPTH = 2.3
 EXACT = {"tolerance": 1e-13, "dt": 0.01}
 PERIODIC_X = {"west": "periodic", "east": "periodic"}
 

@@ -17,13 +17,13 @@ def test_waves_over_dingemanss_bar(lab_data):
 @pytest.mark.parametrize("case", flumes.PERIODS)
 def test_regular_waves_break_and_decay_as_hansen_and_svendsen_saw(lab_data, case):
     _, (height, _), (measured, _), _ = flumes.hansen_svendsen(lab_data, case)
-    assert flumes.relative_rms(height, measured) < 0.14
+    assert laboratory.relative_rms(height, measured) < 0.14
     assert height[-1] == pytest.approx(measured[-1], rel=0.2)
 
 
 def test_the_shape_of_mase_and_kirbys_waves(lab_data):
     sea = flumes.mase_kirby(lab_data)
-    assert (flumes.relative_rms(sea.found, sea.measured) < [0.10, 0.27, 0.35]).all()
+    assert (laboratory.relative_rms(sea.found, sea.measured) < [0.10, 0.27, 0.35]).all()
 
 
 def test_synolakiss_run_up(lab_data):
