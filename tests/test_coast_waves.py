@@ -163,3 +163,10 @@ def test_a_steep_wave_on_a_very_fine_mesh_needs_no_shorter_steps():
     x = np.linspace(0, 8, 500)
     np.testing.assert_allclose(*(run.sample(x)[0] for run in runs), atol=2e-4)
     assert runs[1].stats["steps"] < 2.2 * runs[0].stats["steps"]
+
+
+def test_a_start_whose_solve_cannot_converge_is_refused(rng):
+    mesh = serre.Mesh2D.uniform((0, 2), (0, 0.01), (1500, 1), 4)
+    noise = 1e-3 * rng.normal(size=mesh.weights.shape)
+    with pytest.raises(ValueError, match=r"cannot start.*does not converge near x ="):
+        serre.Coast(mesh, bed=-10).solve(0, noise, times=1, tolerance=1e-13)

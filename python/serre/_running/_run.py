@@ -99,7 +99,11 @@ def solve(model: Runnable, given: Mapping[str, object], options: Options) -> Sol
             _values={"bed": bed},
         )
         rows = request.times.size if output is None and _at_once(request) else 1
-        engine = Engine(blank, settings, level, origin, request, rows)
+        try:
+            engine = Engine(blank, settings, level, origin, request, rows)
+        except _core.Failure as failure:
+            # There is no state yet for a SolverError to hold.
+            raise ValueError(f"the run cannot start: {failure.args[0]}") from None
         run = _drive(_keeper(engine, origin, request, output, stack), origin, request)
     model._review(run, settings, origin)
     return run
