@@ -180,9 +180,38 @@ def test_a_spectrum_is_the_same_from_whatever_holds_it(rng):
         assert wave.directions is None
 
     for directions in (np.arange(0, 360, 15), np.arange(0, 361, 15), np.arange(-30, 31, 15)):
-        wave = Spectrum(f, np.outer(density, np.ones(directions.size)), directions)
+        wave = Spectrum(f, np.outer(density, np.ones(directions.size)), directions, compass=False)
         covered = min(15 * directions.size, 360)
         assert wave.height == pytest.approx(np.sqrt(covered) * Spectrum(f, density).height)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_buoy_s_mean_directions_and_spreads_are_kept(order):
+    f, density = np.array([0.06, 0.1, 0.2]), np.array([1, 4, 0.5])
+    means, spreads = np.array([355.3, -40, 120]), np.array([10, 30, 80])
+    given = (part[::order] for part in (f, density, means))
+    wave = dataclasses.replace(Spectrum(*given, spread=spreads[::order], compass=True), seed=3)
+    assert wave.compass
+    assert wave.density.sum(axis=1) == pytest.approx(density)
+    moment = wave.density @ np.exp(1j * np.radians(wave.directions)) / density
+    exact = np.exp(1j * np.radians(means) - np.radians(spreads) ** 2 / 2)
+    assert moment == pytest.approx(exact, abs=1e-4)
+
+
+def test_one_direction_serves_all_frequencies():
+    wave = Spectrum([0.1, 0.2], [1, 3], -20)
+    assert not wave.compass
+    assert wave.density[:, wave.directions == 340].tolist() == [[1], [3]]
+    assert wave.height == pytest.approx(Spectrum([0.1, 0.2], [1, 3]).height)
+
+
+def test_a_spectrum_named_as_by_cdip():
+    assert Spectrum(xr.DataArray([1, 3], {"waveFrequency": [0.1, 0.2]})).period == 5
+
+
+def test_directions_in_radians_warn():
+    with pytest.warns(UserWarning, match="0 to 6.11, like radians"):
+        Spectrum([0.1, 0.2], np.ones((2, 36)), np.radians(np.arange(0, 360, 10)), compass=True)
 
 
 def flume(end, model=Serre, **settings):
@@ -204,6 +233,13 @@ def flume(end, model=Serre, **settings):
             lambda: Spectrum(xr.DataArray(np.ones((3, 2)), {"time": [0, 1, 2], "freq": [1, 2]})),
             r"isel\(time=0\)",
         ),
+        (lambda: Spectrum([0.1, 0.2], np.ones((2, 2)), [0, 350]), "350°.* compass=True"),
+        (lambda: Spectrum([0.1, 0.2], [1, 1], 290), "290°.* compass=True"),
+        (lambda: Spectrum([0.1, 0.2], [1, 1], angle=290, compass=True), "as directions="),
+        (lambda: Spectrum([0.1, 0.2], [1, 1], [9, 999], compass=True), "999 at 0.2 Hz"),
+        (lambda: Spectrum([0.1, 0.2], [1, 1], 9, spread=[9, -1]), "spread is -1 at 0.2 Hz"),
+        (lambda: Spectrum([0.1, 0.2], [1, 1], [1, 2, 3]), "3 values for 2 frequencies"),
+        (lambda: Spectrum([0.1, 0.2, 0.3], [1, 999, 2]), "density has 999 in row 1"),
         (lambda: Open(zone=-1), "zone must be zero or positive"),
         (lambda: Open(tide=[(0, 1), (5, np.nan), (9, 1)]), "tide has NaN in row 1"),
         (lambda: Discharge([1, 2, 3]), "a table of times and values"),

@@ -26,7 +26,8 @@ def _angle(angle: float) -> float:
     if abs(angle) > 90:
         raise ValueError(
             f"angle = {angle:g} heads out of the domain; give degrees from the side's inward "
-            "normal, from -90 to 90"
+            "normal, from -90 to 90. For waves from a bearing, that is the bearing which the side "
+            "faces less theirs"
         )
     return angle
 
@@ -305,14 +306,17 @@ class Spectrum:
         xarray spectrum as wavespectra holds it: `efth` over `freq`, or over `freq` and `dir`.
     directions
         Headings in degrees, anticlockwise from the side's inward normal. Only those that point
-        into the domain enter.
+        into the domain enter. With a density by frequency alone, they are the mean direction, as
+        a buoy reports it: one number, or one for each frequency.
     seed
         Picks the phases; the same seed always gives the same sea.
     compass
         Whether the directions are instead those that the waves come from, clockwise from north.
-        By default those of an xarray spectrum are, and others are not.
+        By default those of an xarray spectrum are, and others are not; but for any over 180 you
+        must say.
     angle, spread
-        As for `Jonswap`, for a spectrum without directions.
+        As for `Jonswap`, for a spectrum without directions. `spread` also goes with mean
+        `directions`, and may then have a value for each frequency.
     ramp
         The time in s over which the sea grows from rest at t = 0; by default three peak periods.
 
@@ -320,6 +324,8 @@ class Spectrum:
     --------
     >>> serre.waves.Spectrum([0.05, 0.1, 0.15], [0, 5, 0], seed=1)
     Spectrum(3 frequencies, height = 2 m, period = 10 s)
+    >>> serre.waves.Spectrum([0.05, 0.1, 0.15], [0, 5, 0], [280, 290, 310], spread=25, compass=True)
+    Spectrum(3 frequencies × 360 directions, height = 2 m, period = 10 s)
     """
 
     frequency: Array
@@ -340,25 +346,34 @@ class Spectrum:
         seed: int = 0,
         compass: bool | None = None,
         angle: float = 0.0,
-        spread: float = 0.0,
+        spread: Any = 0.0,
         ramp: float | None = None,
     ) -> None:
-        table = _spectra.tabulated(frequency, density, directions)
+        if density is None or directions is None or _checks.array("density", density).ndim != 1:
+            table = _spectra.tabulated(frequency, density, directions)
+        else:
+            table, spread = _spectra.fanned(frequency, density, directions, spread), 0.0
+        if compass is None and directions is not None:
+            _spectra.refuse_bearings(directions)
+        compass = table.compass if compass is None else _checks.flag("compass", compass)
+        if table.directions is None and compass:
+            raise ValueError(
+                "compass is for a spectrum with directions; give the bearing that the waves come "
+                "from as directions=, not as angle="
+            )
         _checks.assign(
             self,
             frequency=table.frequency,
             density=table.density,
             directions=table.directions,
             seed=_checks.whole("seed", seed, 0),
-            compass=table.compass if compass is None else _checks.flag("compass", compass),
+            compass=compass,
             angle=_angle(angle),
             spread=_spread(spread),
             ramp=_ramp(ramp),
         )
         if self.directions is not None and (self.angle or self.spread):
             raise ValueError("this spectrum has its own directions; leave out angle and spread")
-        if self.directions is None and self.compass:
-            raise ValueError("compass is for a spectrum with directions; give this one an angle")
 
     @property
     def height(self) -> float:

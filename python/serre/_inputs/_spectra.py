@@ -11,7 +11,7 @@ from .._base import _checks
 from .._base._checks import Array
 from . import _series
 
-_FREQUENCY = ("freq", "frequency", "frequencies", "f")
+_FREQUENCY = ("freq", "frequency", "frequencies", "f", "wavefrequency")
 _DIRECTION = ("dir", "direction", "directions")
 
 
@@ -21,6 +21,54 @@ class Tabulated(NamedTuple):
     #: Increasing, within [0, 360).
     directions: Array | None
     compass: bool = False
+
+
+def fanned(
+    frequency: ArrayLike, density: ArrayLike, means: ArrayLike, spread: ArrayLike
+) -> Tabulated:
+    """Each frequency's density, shared among whole degrees by a normal distribution."""
+    from scipy.special import ndtr
+
+    hertz = _checks.vector("frequency", frequency)
+    table = _checked(hertz, density, None)
+    order = slice(None, None, -1 if hertz[0] > hertz[-1] else 1)
+    centres = _by_frequency("directions", means, hertz, -360, 360)[order, None]
+    widths = np.maximum(
+        _by_frequency("spread", spread, hertz, 0, 90)[order, None], _checks.SMALLEST
+    )
+    # Three turns hold all of the widest distribution, and are then laid on one another.
+    edges = np.arange(-360, 721) - 0.5
+    shares = np.diff(ndtr((edges - centres % 360) / widths)).reshape(-1, 3, 360).sum(axis=1)
+    shares /= shares.sum(axis=1, keepdims=True)
+    return Tabulated(table.frequency, table.density[:, None] * shares, np.arange(360.0))
+
+
+def _by_frequency(name: str, given: ArrayLike, hertz: Array, least: float, most: float) -> Array:
+    values = _checks.vector(name, given)
+    if values.size not in (1, hertz.size):
+        raise ValueError(
+            f"{name} has {values.size} values for {hertz.size} frequencies; give one, or one for "
+            "each frequency. Otherwise density needs the shape (frequency, direction)"
+        )
+    values = np.broadcast_to(values, hertz.shape)
+    bad = (values < least) | (values > most)
+    if bad.any():
+        raise ValueError(
+            f"{name} is {values[bad][0]:g} at {hertz[bad][0]:g} Hz; give degrees from {least:g} to "
+            f"{most:g}, and fill in or remove a missing value"
+        )
+    return values
+
+
+def refuse_bearings(directions: ArrayLike) -> None:
+    """Bearings taken for headings would give a mirrored or turned sea, and no other sign."""
+    most = _checks.vector("directions", directions).max()
+    if most > 180:
+        raise ValueError(
+            f"directions go up to {most:g}°, as bearings do. Pass compass=True if they are where "
+            "the waves come from, clockwise from north, or compass=False if they are headings, "
+            "anticlockwise from the side's inward normal"
+        )
 
 
 def tabulated(frequency: Any, density: ArrayLike | None, directions: ArrayLike | None) -> Tabulated:
@@ -99,11 +147,17 @@ def _checked(frequency: ArrayLike, density: ArrayLike, directions: ArrayLike | N
         )
     if hertz.size < 2:
         raise ValueError(f"the spectrum has {hertz.size} frequency; give it at least two")
+    _series.refuse_gaps("density", values.reshape(hertz.size, -1).max(axis=1, initial=0))
     if hertz[0] > hertz[-1]:
         hertz, values = hertz[::-1], values[::-1]
     _checks.non_negative("frequency", _checks.increasing("frequency", hertz)[0])
     _checks.non_negative("density", values.min(initial=0))
     if angles is not None:
+        if angles.size >= 8 and 5 < np.ptp(angles) < 6.3:
+            _checks.warn(
+                f"directions run from {angles.min():.3g} to {angles.max():.3g}, like radians, but "
+                "are taken as degrees; give np.degrees(directions), and the density per degree"
+            )
         angles, columns = np.unique(angles % 360, return_index=True)
         values = values[:, columns]
         if angles.size < 2:
