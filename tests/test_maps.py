@@ -78,14 +78,70 @@ def test_netcdf_carries_its_grid_mapping(angle):
             assert "crs_wkt" in data[data.bed.grid_mapping].attrs
 
 
-def test_gauges_may_be_given_in_degrees():
+def in_degrees():
     axis = np.linspace(-0.002, 0.002, 9)
     z = np.full((9, 9), -5.0)
     bed = serre.read_raster(geotiff("bed.tif", 3 + axis, 54 + axis, z, crs=LONLAT))
-    coast = serre.Coast(serre.Mesh2D.for_bed(bed, period=9), bed=bed)
-    found = coast.solve(times=0.01, gauges=[(3.001, 54), (3, 54.001), (20, 30)]).gauges
+    return serre.Coast(serre.Mesh2D.for_bed(bed, period=9), bed=bed)
+
+
+def test_gauges_may_be_given_in_degrees():
+    found = in_degrees().solve(times=0.01, gauges=[(3.001, 54), (3, 54.001), (20, 30)]).gauges
     assert found.x == pytest.approx([65.58, 0, 20], abs=0.01)
     assert found.y == pytest.approx([0, 111.30, 30], abs=0.01)
+
+
+def test_mistaken_degrees_do_not_pass_for_metres():
+    coast = in_degrees()
+    with pytest.raises(ValueError, match=r"longitude first, as in \(3.001, 54\)"):
+        coast.solve(times=0.01, gauges=[(54, 3.001)])
+    with pytest.raises(ValueError, match=r"\(3.003, 54\) are 65.* outside the mesh.* 3.00200°"):
+        coast.solve(times=0.01, gauges=[(3.003, 54)])
+    with pytest.warns(UserWarning, match="taken as metres.* 32.7 km outside"):
+        coast.solve(times=0.01, gauges=[(3.5, 54)])
+
+
+def test_samples_may_be_taken_in_degrees():
+    run = in_degrees().solve(lambda x, y: 1e-4 * x, times=[0, 0.01])
+    assert run.sample([3.001, 2.999], 54)[0][0] == pytest.approx([65.58e-4, -65.58e-4], rel=1e-3)
+    assert run.sample([2, 3, 4], 54)[0][0] == pytest.approx([2e-4, 3e-4, 4e-4])
+
+
+def test_a_grid_in_longitudes_up_to_360_is_exported_where_gdal_shows_it():
+    x, y = np.arange(-400, 301, 5.0), np.arange(-260, 341, 5.0)
+    z = -9 + 6 * np.exp(-(x**2 + y[:, None] ** 2) / 40**2)
+    axes = {
+        "lat": ("lat", 44.6 + y / 111_100, {"units": "degrees_north"}),
+        "lon": ("lon", 235.9 + x / 79_400, {"units": "degrees_east"}),
+    }
+    xr.Dataset({"elevation": (("lat", "lon"), z)}, axes).to_netcdf("bed.nc")
+    bed = serre.read_raster("bed.nc")
+    run = serre.Coast(serre.Mesh2D.for_bed(bed, period=7), bed=bed).solve(times=0.01)
+    run.to_raster("bed", "map.tif")
+    assert centroid("map.tif")[1] == pytest.approx(centroid("bed.nc")[1], abs=2e-6)
+    assert centroid("map.tif")[1] == pytest.approx([-124.1, 44.6], abs=2e-6)
+
+
+def test_a_flood_covers_the_land_and_a_polder_but_not_the_sea():
+    def bed(x, y):
+        return np.interp(x, [0, 20, 30, 40, 50, 60], [0, 2, 2.2, 1.5, 1.5, 5])
+
+    mesh = serre.Mesh2D.uniform((0, 60), (0, 10), (30, 1), 3)
+    tide = serre.Open(tide=[(0, 2), (30, 2.6), (90, 2.6)])
+    coast = serre.Coast(mesh, bed=bed, level=2, boundary={"west": tide}, manning=0.03)
+    run = coast.solve(lambda x, y: np.where(x < 25, 2, 0), times=90)
+    flood, deepest = (exported(run, name)([10, 25, 45, 58], 5) for name in ("flood", "deepest"))
+    assert np.isnan(flood).tolist() == [True, False, False, True]
+    assert flood[1:3] == pytest.approx(deepest[1:3])
+    ground = run.plot("flood").images[0].get_array()
+    sea, land = (ground[0, ground.shape[1] * x // 60] for x in (10, 58))
+    assert sea[2] > sea[0]
+    assert land[2] < land[0]
+
+
+def test_saving_under_the_name_of_a_map_warns():
+    with pytest.warns(UserWarning, match="writes NetCDF.* .tif.* to_raster"):
+        in_degrees().solve(times=0.01).save("flood.tif")
 
 
 def test_a_site_from_file_to_file():

@@ -11,8 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._base import _checks, _paths
 from ._base._checks import Array
 from ._draw import _maps, _snapshots
+from ._geometry import _degrees
+from ._geometry._mesh2d import Mesh2D
 from ._results import export, gauges, layers, reader, sea, statistics, view, writer
 from ._results.record import Record
 from ._results.schema import GRID, LINE, Schema
@@ -204,6 +207,25 @@ class Solution(Record):
         x, *y = self._grid
         return Gridded(x=x, y=y[0] if y else None, t=self.t, _run=self)
 
+    def sample(self, x: ArrayLike, y: ArrayLike | None = None) -> tuple[Array, ...]:
+        """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).
+
+        In 2D, (η, u, v) at the points (x, y), with NaN inside solids. If the bed has a coordinate
+        system, they may all be longitudes and latitudes. A field that the run did not keep on the
+        nodes is refused.
+
+        Examples
+        --------
+        >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
+        >>> eta, u = model.solve(eta=0.1, times=[0, 1]).sample([0.5, 2, 7])
+        >>> eta.shape
+        (2, 3)
+        """
+        if y is not None and isinstance(self.mesh, Mesh2D):
+            x, y = np.broadcast_arrays(*_checks.together(x=x, y=y))
+            x, y = _degrees.all_in_metres(self.mesh, x, y, self._frame)
+        return super().sample(x, y)
+
     def plot(
         self,
         field: str = "eta",
@@ -294,6 +316,12 @@ class Solution(Record):
         >>> serre.load("run.nc").t
         array([0., 1.])
         """
+        suffix = _paths.resolve(path).suffix.lower()
+        if suffix in (".csv", ".txt", ".xlsx", ".tif", ".tiff"):
+            _checks.warn(
+                f"save writes NetCDF, though the name ends in {suffix}. For a table use "
+                "gauges.to_csv or to_xarray().to_dataframe(), and for a map to_raster"
+            )
         writer.save(self, path, self._places(x, y))
 
     def _places(self, x: object, y: object) -> object:

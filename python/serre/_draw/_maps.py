@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._base import _checks
 from .._base._checks import Array
@@ -44,8 +44,9 @@ def field_map(
     ----------
     field
         At one time: "eta", "u", "v", "speed" or "depth". Over the run: "highest", "deepest",
-        "fastest", "arrival" or "bed". From its statistics: "hs", "height", "mean_level", "mean_u",
-        "mean_v", "mean_speed", "skewness" or "asymmetry". Or your own values on the nodes.
+        "flood" (the same, on land only), "fastest", "arrival" or "bed". From its statistics: "hs",
+        "height", "mean_level", "mean_u", "mean_v", "mean_speed", "skewness" or "asymmetry". Or
+        your own values on the nodes, with NaN where there are none.
     t
         One of the run's times in s; by default the last.
     arrows
@@ -70,7 +71,10 @@ def field_map(
     values = layer.on_grid(plan.x, plan.y)
     style = colours(run, layer, [values], limits, cmap)
     ax = _axes.single(ax, plan.size, "compressed")
-    draw(ax, run, plan, values, layer.quantity.label if label is None else label, style)
+    sea = None
+    if layer.t is None and layer.quantity.name in ("flood", "value"):
+        sea = np.isfinite(layers.of(run, "deepest").on_grid(plan.x, plan.y)) & np.isnan(values)
+    draw(ax, run, plan, values, layer.quantity.label if label is None else label, style, sea)
     if current is not None:
         _arrows(ax, plan, current)
     if layer.t is not None:
@@ -110,11 +114,17 @@ def colours(
 
 
 def draw(
-    ax: Axes, run: Record, plan: _plan.Plan, values: Array, label: str, style: dict[str, Any]
+    ax: Axes,
+    run: Record,
+    plan: _plan.Plan,
+    values: Array,
+    label: str,
+    style: dict[str, Any],
+    sea: NDArray[np.bool_] | None = None,
 ) -> None:
-    """The field is the last of the axes' images."""
+    """The field is the last of the axes' images. `sea` is water in which it has no value."""
     bed = layers.of(run, "bed").on_grid(plan.x, plan.y)
-    plan.land(ax, bed)
+    plan.land(ax, bed, sea)
     picture = plan.image(ax, values, **{key: style[key] for key in ("cmap", "vmin", "vmax")})
     plan.colour_bar(ax, picture, label, style["extend"])
     plan.shoreline(ax, bed - run.settings["level"])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base._checks import Array
 from .._geometry._mesh2d import Mesh2D
@@ -81,14 +82,16 @@ class Plan:
     def image(self, ax: Axes, values: Array, **style: Any) -> AxesImage:
         return ax.imshow(values, origin="lower", extent=self.extent, aspect="auto", **style)
 
-    def land(self, ax: Axes, bed: Array) -> None:
-        """The bed in relief, to show wherever no water is drawn over it."""
+    def land(self, ax: Axes, bed: Array, sea: NDArray[np.bool_] | None = None) -> None:
+        """The bed in relief, to show wherever no water is drawn over it. `sea` is plain blue."""
         from matplotlib.colors import to_rgb
 
         north, east = np.gradient(bed, self.y, self.x)
         lit = np.nan_to_num(east - north)
         shade = 1 + 0.1 * np.tanh(lit / (2 * lit.std() + 1e-9))
         colours = np.clip(shade[..., None] * to_rgb(_axes.LAND), 0, 1)
+        if sea is not None:
+            colours[sea] = to_rgb(_axes.WATER)
         self.image(ax, np.dstack([colours, np.isfinite(bed)]))
 
     def shoreline(self, ax: Axes, height: Array) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._base import _checks
 from .._base._checks import Array
-from .._geometry import _sampling
+from .._geometry import _degrees, _sampling
 from .._inputs._rasters.raster import points
 from .._results import layers
 from .._results.record import Record
@@ -74,7 +74,7 @@ def transect(
 
 
 def _along(run: Record, line: ArrayLike) -> tuple[Array, Array, Array]:
-    corners = _sampling.in_metres(run.mesh, points("line", line).reshape(-1, 2), run._frame)
+    corners = _degrees.in_metres(run.mesh, points("line", line).reshape(-1, 2), run._frame)
     x, y = _sampling.inside(run.mesh, corners[:, 0], corners[:, 1], name="line")
     marks = np.append(0, np.cumsum(np.hypot(np.diff(x), np.diff(y))))
     if marks[-1] == 0:

@@ -8,7 +8,6 @@ a solid's face belongs to the water beside it.
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -18,8 +17,9 @@ from numpy.typing import NDArray
 from .._base import _checks, _memory
 from .._base._checks import Array
 from .._inputs import _averaging
-from .._inputs._rasters.frame import LONLAT, Frame, transform
+from .._inputs._rasters.frame import Frame
 from .._inputs._rasters.raster import extent, points
+from . import _degrees
 from ._mesh import Mesh
 
 if TYPE_CHECKING:
@@ -61,32 +61,11 @@ def inside(mesh: Mesh2D, x: object, y: object, name: str = "(x, y)") -> tuple[Ar
     return np.clip(along, *mesh.x_edges[[0, -1]]), np.clip(up, *mesh.y_edges[[0, -1]])
 
 
-def in_metres(mesh: Mesh2D, places: Array, frame: Frame | None) -> Array:
-    """Places (place, 2), of which those that lie in the mesh as longitude and latitude are such.
-
-    The mesh covers so few square degrees that metres do not fall among them by chance.
-    """
-    result = places.copy()
-    if frame is None or frame.plane is None:
-        return result
-    for place in result:
-        if abs(place[0]) <= 360 and abs(place[1]) <= 90:
-            with contextlib.suppress(ValueError):
-                x, y = frame.from_plane(*transform(LONLAT, frame.plane, place[:1], place[1:]))
-                # One that misses the mesh narrowly is to be refused, not taken for metres.
-                if all(
-                    abs(at[0] - axis.edges[[0, -1]].mean()) < 2 * np.ptp(axis.edges)
-                    for at, axis in ((x, mesh._along), (y, mesh._up))
-                ):
-                    place[:] = x[0], y[0]
-    return result
-
-
 def gauges(mesh: Mesh2D, given: object, frame: Frame | None = None) -> Array:
     """Users' gauges in m, of shape (gauge, 2), each in the water or on a solid's face."""
     if not _checks.array("gauges", given).size:
         return np.empty((0, 2))
-    places = in_metres(mesh, points("gauges", given).reshape(-1, 2), frame)
+    places = _degrees.in_metres(mesh, points("gauges", given).reshape(-1, 2), frame)
     x, y = inside(mesh, places[:, 0], places[:, 1], name="gauges")
     buried = mesh.solid[locate(mesh, x, y)]
     if buried.any():

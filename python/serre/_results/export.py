@@ -28,7 +28,9 @@ def write(layer: Layer, path: object, spacing: float | None) -> None:
     east, north = _cell_edges(layer, step)
     x, y = ((edges[1:] + edges[:-1]) / 2 for edges in (east, north))
     values, quantity = _values(layer, x, y)[::-1].astype(np.float32), layer.quantity
-    place = Affine(np.ptp(east) / x.size, 0, east[0], 0, -np.ptp(north) / y.size, north[-1])
+    # GDAL shows a NetCDF grid whose longitudes all pass 180° at the negative ones.
+    west = east[0] - 360 * (layer.frame.meridian is not None and east[0] >= 180)
+    place = Affine(np.ptp(east) / x.size, 0, west, 0, -np.ptp(north) / y.size, north[-1])
     crs = None if layer.frame.source is None else frame.parse(layer.frame.source)
     profile = {"dtype": "float32", "nodata": np.nan, "compress": "deflate", "BIGTIFF": "IF_SAFER"}
     # GDAL reports a full disk badly, so it writes to memory.

@@ -18,6 +18,7 @@ _FURTHER = (
     Quantity("speed", _FIELD, "m s-1", "depth-mean speed"),
     Quantity("depth", _FIELD, "m", "depth of the water"),
     Quantity("deepest", _NODE, "m", "greatest depth of the water", symbol="greatest depth"),
+    Quantity("flood", _NODE, "m", "greatest depth of the water on land", symbol="flood depth"),
     Quantity("mean_speed", _NODE, "m s-1", "speed of the mean current", derived=True),
 )
 #: For the values that a user has computed.
@@ -65,7 +66,7 @@ def of(run: Record, field: object, row: int = -1) -> Layer:
         return Layer(mesh, run._frame, kind, values, straight, float(run.t[row]))
     values = _own(run, field) if kind is _OWN else _whole(run, kind)
     # A bed may have corners, and an extreme or an arrival has kinks, where polynomials would ring.
-    smooth = kind.derived or kind.name in ("highest", "deepest")
+    smooth = kind.derived or kind.name in ("highest", "deepest", "flood")
     straight = run._straight() if smooth else np.ones_like(mesh.solid)
     return Layer(mesh, run._frame, kind, values, straight)
 
@@ -86,7 +87,12 @@ def _whole(run: Record, kind: Quantity) -> Array:
     if kind.derived and not run._moments:
         raise ValueError(f"this run has no {kind.name}; solve with statistics=(start, end)")
     depth = run.highest - run.bed
-    if kind.name == "mean_speed":
+    if kind.name == "flood":
+        # A polder lies below the still level, but is not among the first places to be wet.
+        arrival = run._array("arrival")
+        land = (run.bed > run.settings["level"]) | (arrival > np.fmin.reduce(arrival, axis=None))
+        values = np.where(land, depth, np.nan)
+    elif kind.name == "mean_speed":
         values = np.hypot(run._array("mean_u"), run._array("mean_v"))
     else:
         values = depth if kind.name == "deepest" else run._array(kind.name)
