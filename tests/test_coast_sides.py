@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import sides
 import xarray as xr
+from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import brentq
 from support import G, uneven
 
@@ -410,6 +411,32 @@ def basin(boundary, **settings):
     return Coast(mesh, boundary=boundary, **{"bed": -4, **settings})
 
 
+def test_a_tide_in_another_datum_warns_in_deep_water_too():
+    with pytest.warns(UserWarning, match="give level=1.9"):
+        basin({"west": Open(tide=1.9)}, bed=-25).solve(times=0.1)
+    basin({"west": Open(tide=0.05)}, bed=-25).solve(times=0.1)
+
+
+def test_a_table_of_high_and_low_waters_warns_and_its_remedy_follows_the_tide():
+    t, levels = 22357.0 * np.arange(4), np.array([3.5, 0.5, 3.5, 0.5])
+    with pytest.warns(UserWarning, match="only high and low waters.* 0.32 m"):
+        Open(tide=(t, levels))
+    ends = (Open(tide=CubicHermiteSpline(t, levels, 0 * t)), Wall())
+    coast = Coast(Mesh.uniform(0, 200, 1, 2), bed=-10, level=3.5, boundary=ends, dispersion=False)
+    run = coast.solve(times=np.linspace(0, t[1], 9))
+    assert run.eta[:, 0] == pytest.approx(2 + 1.5 * np.cos(np.pi * run.t / t[1]), abs=0.04)
+
+
+def test_a_record_in_the_datum_of_the_bed_warns():
+    t = np.arange(200.0)
+    pulse = np.exp(-(((t - 50) / 10) ** 2))
+    with pytest.warns(UserWarning, match="give it offset=0.8"):
+        basin({"west": Open(Record(t, 0.8 + pulse))}, level=0.8)
+    surge = 0.8 * np.tanh(t / 20) ** 2
+    for record in (Record(t, 0.8 + pulse, offset=0.8), Record(t, pulse), Record(t, surge)):
+        basin({"west": Open(record)}, level=0.8)
+
+
 def test_users_hear_of_a_tide_that_does_not_fit():
     with pytest.warns(UserWarning, match="the west side has a tide and the north side none"):
         basin({"west": Open(tide=np.sin), "north": Open()})
@@ -440,7 +467,10 @@ def test_a_wave_is_turned_to_fit_periodic_sides():
         (lambda: basin({"west": Open(current=7)}), "supercritical"),
         (lambda: basin({"west": Open(Regular(5, 8))}), "from the still level"),
         (lambda: basin({"west": Open(Regular(0.1, 2))}, shear=0), "the cut-off is 2.31"),
-        (lambda: basin({"east": Open(Regular(0.1, 8))}, bed=lambda x, y: x / 10 - 5), "all dry"),
+        (
+            lambda: basin({"east": Open(Regular(0.1, 8))}, bed=lambda x, y: x / 10 - 5),
+            "all dry.* in the sea",
+        ),
         (lambda: basin({"east": Open(Spectrum(from_bearing(270)))}), "of the bearing 90°"),
         (lambda: basin({"west": Open(Record([0, 9], [0, 0.1], angle=5)), **ALONG_Y}), "cannot fit"),
         (lambda: basin(None, sponges=[Sponge(80, 100, axis="y")]), "covers no node"),

@@ -53,3 +53,12 @@ def test_a_dense_survey_makes_no_slivers(rng):
     x = np.linspace(0, 100, 5001)
     mesh = serre.Mesh.for_bed((x, -2 + 0.024 * x + 0.002 * rng.normal(size=x.size)), 4)
     assert np.diff(mesh.edges).min() > 0.2
+
+
+def test_a_mesh_for_a_bed_in_another_datum():
+    bed = np.array([(0, 3), (60, 0), (400, -8)])
+    usual = serre.Mesh.for_bed(bed, 4, period=9)
+    raised = serre.Mesh.for_bed(bed + np.array([0, 176]), 4, period=9, level=176)
+    assert raised.edges == pytest.approx(usual.edges)
+    with pytest.raises(ValueError, match=r"lowest point is 168 m.* give level="):
+        serre.Mesh.for_bed(bed + np.array([0, 176]), 4, period=9)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import _checks, _memory
 from .._base._checks import Array
+from .._inputs import _series
 from . import _edges
 
 
@@ -30,6 +31,20 @@ def _checked_degree(degree: object, elements: int) -> int:
         nodes * _memory.BYTES_PER_NODE, f"a mesh of {nodes:,} nodes", "use fewer elements"
     )
     return result
+
+
+def _under(bed: object, level: float) -> object:
+    """A bed table, with its heights counted from the still level."""
+    table = None if callable(bed) else _series.columns("bed", bed)
+    if table is None:
+        return bed
+    x, heights = _series.ordered("bed", table, bed)
+    if heights.min() >= level:
+        raise ValueError(
+            f"{_series.SIGN.format(heights.min())}. The still level is {level:g} m; for a datum "
+            "of your own, give level="
+        )
+    return np.column_stack([x, heights - level])
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -98,6 +113,7 @@ class Mesh:
         period: float | None = None,
         size: float | None = None,
         smallest: float | None = None,
+        level: float = 0.0,
         left: float | None = None,
         right: float | None = None,
         gravity: float = 9.81,
@@ -118,6 +134,8 @@ class Mesh:
         smallest
             The length in m below which that rule does not go, as on dry land. By default a
             quarter of the length in the deepest water.
+        level
+            The still water's level in m, as given to `Coast`.
         left, right
             The ends in m; by default the table's.
         gravity
@@ -129,6 +147,7 @@ class Mesh:
         >>> bool(17 in mesh.edges)
         True
         """
+        bed = _under(bed, _checks.number("level", level))
         edges = _edges.for_bed(bed, period, size, smallest, left, right, gravity)
         return cls(edges, degree)
 

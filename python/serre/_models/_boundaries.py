@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
+import numpy as np
+
 from .._base import _checks
 from .._base._checks import Array
 from .._inputs import _series
@@ -55,7 +57,21 @@ def _history(name: str, value: object) -> Signal | History:
             )
         return _checks.number(name, value)
     t, values = _series.ordered(name, table, value)
-    return History(_checks.increasing(f"the times of {name}", t), values)
+    t = _checks.increasing(f"the times of {name}", t)
+    if name == "tide":
+        _warn_of_turning_points(t, values)
+    return History(t, values)
+
+
+def _warn_of_turning_points(t: Array, levels: Array) -> None:
+    """Printed tide tables list only the high and low waters, hours apart."""
+    rises = np.diff(levels)
+    if t.size >= 4 and np.median(np.diff(t)) > 3 * 3600 and (rises[1:] * rises[:-1] < 0).all():
+        _checks.warn(
+            "the tide has only high and low waters, and straight lines between them miss its "
+            f"curve by up to {0.105 * np.abs(rises).max():.2g} m; give "
+            "tide=scipy.interpolate.CubicHermiteSpline(t, levels, 0 * t)"
+        )
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,17 @@ def resampled(record: Record) -> Even:
     return Even(first, duration / count, eta, peak)
 
 
+def warn_of_a_datum(even: Even, level: float, where: str) -> None:
+    """A record that rests at the still level, not at 0, would raise the sea by that level again."""
+    usual = float(np.median(even.eta))
+    if abs(usual - level) < 0.5 * abs(level) < 2 * abs(even.eta[0]):
+        _checks.warn(
+            f"the record at {where} lies about {usual:.3g} m, near level = {level:g} m, but a "
+            f"Record is the height over the still water; if it is in the datum of the bed, give "
+            f"it offset={level:g}"
+        )
+
+
 def growth(elapsed: Array, ramp: float) -> Array:
     """The core's step from 0 to 1, with three continuous derivatives."""
     s = np.clip(elapsed / ramp, 0, 1) if ramp else np.ones_like(elapsed)

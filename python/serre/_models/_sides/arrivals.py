@@ -40,7 +40,8 @@ def arrival(wave: Wave, edge: Edge) -> Arrival:
     if edge.deepest == 0:
         raise ValueError(
             f"{edge.name} is all dry or solid at the still level of {edge.water.level:g} m, so no "
-            "wave can come in there. bed is a level, not a depth"
+            "wave can come in there; give it to the side that lies in the sea. If this is that "
+            "side, check level, and that bed is a level, not a depth"
         )
     if isinstance(wave, Soliton):
         return Arrival(0.0, 0.0, lambda zone: solitary.sea(wave, edge, zone.rate.size))
@@ -109,6 +110,7 @@ def _recorded(wave: Record, edge: Edge, heading: float) -> Arrival:
             "periodic sides; make those Open, or the angle 0"
         )
     water, even = edge.water, records.resampled(wave)
+    records.warn_of_a_datum(even, water.level, edge.name)
     ramp = records.ramp(wave, even, math.sqrt(edge.typical / water.gravity), edge.name)
     surge = even.one_sidedness**2
     peak = even.peak if even.peak < _limit(edge, heading) and surge < 0.5 else 0.0

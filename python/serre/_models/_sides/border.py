@@ -25,6 +25,9 @@ from .edge import Edge, Water
 from .layout import Checked, Kind
 from .records import Series, Side
 
+#: A tide may start this many metres from the still level. Datums differ by more, in any depth.
+_CALM = 0.1
+
 
 @dataclass(frozen=True)
 class Border:
@@ -47,7 +50,7 @@ class Border:
             if side.kind != "open" or side.series is None or depth == 0:
                 continue
             rise = side.series(t) if callable(side.series) else float(np.interp(t, *side.series))
-            if abs(rise) > 0.1 * depth:
+            if abs(rise) > min(0.1 * depth, _CALM):
                 _checks.warn(
                     f"the tide at {layout.title(index, len(self.periodic))} stands at "
                     f"{level + rise:.4g} m at t = {t:g} s, but the water starts at {level:g} m, so "
