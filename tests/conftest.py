@@ -18,3 +18,8 @@ def lab_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("SERRE_LAB_DATA does not name the folder of laboratory measurements")
     return Path(folder)
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from runs import arrays, assert_same, beach, channel, flume, hump
+from searches import mutated
 from support import FUZZ_ROUNDS
 
 import serre
@@ -252,30 +253,6 @@ def test_a_cut_anywhere_is_seen(path):
         os.truncate(path, size)
         with pytest.raises(ValueError, match="cut off"):
             serre.load(path)
-
-
-def mutated(data, rng):
-    data = bytearray(data)
-    for _ in range(rng.choice([1, 1, 1, 2, 6])):
-        at = rng.randrange(min(len(data), rng.choice([200, 1200, 4500, 10**6])))
-        word, kind = at - at % 4, rng.randrange(7)
-        if kind == 0:
-            data[at] ^= 1 << rng.randrange(8)
-        elif kind == 1:
-            number = rng.choice([0, 1, 2, 3, 4, 5, 6, 25, 257, 10**6, 2**31 - 1, -1, -(2**31)])
-            data[word : word + 4] = struct.pack(">i", number)
-        elif kind == 2:
-            data[word : word + 8] = struct.pack(">d", rng.choice([np.nan, np.inf, -1e308, 0, -1]))
-        elif kind == 3:
-            del data[at + 1 : at + 1 + rng.choice([1, 4, 8, 100, 10**6])]
-        elif kind == 4:
-            data[at:at] = rng.randbytes(rng.choice([1, 4, 8]))
-        elif kind == 5:
-            other = 4 * rng.randrange(len(data) // 4 + 1)
-            data[word : word + 12] = data[other : other + 12]
-        else:
-            data[at] = rng.choice(b'0123456789.-e"{}[]xu')
-    return data
 
 
 def fuzz(path, seed):

@@ -1,44 +1,12 @@
 """Every constructor and `solve`, with odd arguments: a finite result or one of our own errors."""
 
-import linecache
-import os
-import random
-import threading
-import traceback
-import warnings
-from fractions import Fraction
-
 import numpy as np
 import pytest
+from searches import search
 from support import FUZZ_ROUNDS
 
 import serre
 from serre import analysis, theory, waves
-from serre._base import _progress
-
-NUMBERS = [0, -0.0, 1, -1, 2, 0.3, -0.3, 7.5, 40, 1e-300, 1e-12, 1e-7, 1e5, -1e5, 1e12, 1e300]
-ODD = [
-    *NUMBERS * 3,
-    *[np.nan, np.inf, -np.inf, 10**400, 1j, True, None, "", "1", "periodic", b"x", Fraction(1, 3)],
-    *[np.float32(0.5), np.int8(3), np.array(0.5), np.datetime64("2020-01-01"), object(), int],
-    *[
-        [],
-        (),
-        {},
-        {1, 2},
-        [0.5],
-        [1, 1],
-        [2, 1],
-        [0, np.nan],
-        [None, 1],
-        ["a"],
-        [[]],
-        [[1, 2], [3]],
-    ],
-    *[range(3), np.zeros((2, 2)), np.ones((2, 2, 2)), np.ma.masked_all(2), [(0, -1), (30, 1)]],
-    *[lambda *_: None, lambda *_: np.nan, lambda *_: "a", lambda *_: [1, 2], lambda *_: 1e9],
-    *[lambda *_: 0.01, serre.Wall, serre.Wall(), serre.Open(), waves.Regular(0.1, 5)],
-]
 
 
 def hump(x):
@@ -47,14 +15,7 @@ def hump(x):
 
 def scenario(rng):
     """Builds and runs something, with about one argument in twenty-five made odd."""
-
-    def call(function, **arguments):
-        return function(
-            **{k: rng.choice(ODD) if rng.random() < 0.04 else v for k, v in arguments.items()}
-        )
-
-    def pick(*options):
-        return rng.choice(options)()
+    call, pick = rng.call, rng.pick
 
     def wave():
         t = np.linspace(0, 20, 50)
@@ -129,38 +90,6 @@ def scenario(rng):
     return [*call(run.sample, x=[3, 4]), run.eta, run.u, run.energy, run.highest, run.gauges.eta]
 
 
-def is_ours(error):
-    """Whether the package or its core raised this on purpose."""
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    line = linecache.getline(frame.filename, frame.lineno).strip()
-    inside = frame.filename.startswith(os.path.dirname(serre.__file__))
-    # A user's function that cannot take its arguments fails as itself.
-    own = any(sign in str(error) for sign in ("int() ", "as an integer", "Wall.", "Python scalars"))
-    return own or (inside and (line.startswith("raise") or "_core." in line))
-
-
 @pytest.mark.parametrize("part", range(4))
 def test_odd_arguments(part):
-    outcomes = {"result": 0, "refusal": 0}
-    for seed in range(part, FUZZ_ROUNDS, 4):
-        # Some odd arguments ask for a long run, which must then be open to interruption.
-        stop = threading.Event()
-        timer, token = threading.Timer(0.2, stop.set), _progress.supervisor.set(stop)
-        timer.start()
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", UserWarning)
-                warnings.simplefilter("error", RuntimeWarning)
-                result = scenario(random.Random(seed))
-            parts = result if isinstance(result, list | tuple) else [result]
-            assert not any(np.isnan(part).any() for part in parts), seed
-            outcomes["result"] += 1
-        except (serre.SolverError, KeyboardInterrupt) as error:
-            assert np.isfinite(error.solution.eta).all(), seed
-        except (ValueError, TypeError, FileNotFoundError, IsADirectoryError) as error:
-            assert is_ours(error), seed
-            outcomes["refusal"] += 1
-        finally:
-            timer.cancel()
-            _progress.supervisor.reset(token)
-    assert min(outcomes.values()) > FUZZ_ROUNDS / 40
+    search(scenario, range(part, FUZZ_ROUNDS, 4), patience=0.2)

@@ -1,13 +1,28 @@
 """The same terrain from every format, and clear refusals of what cannot be known."""
 
 import pickle
+import struct
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 import rasterio
 import xarray as xr
+from raster_forms import (
+    CORNER,
+    FORMS,
+    PACKED,
+    cdf5,
+    edited_geotiff,
+    flat,
+    labelled,
+    matrix,
+    netcdf,
+    read,
+    text,
+)
 from rasterio import warp
 from rasterio.transform import Affine
 from terrain import UTM, X, Y, Z, geotiff, metres_apart, points, rows
@@ -15,93 +30,7 @@ from terrain import UTM, X, Y, Z, geotiff, metres_apart, points, rows
 import serre
 
 LONLAT = "EPSG:4326"
-CORNER = "ncols 7\nnrows 5\nxllcorner 500000\nyllcorner 6000000\ndx 10\ndy 20\n"
-
-
-@pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def text(content, encoding="utf-8", name="bed.txt"):
-    with open(name, "w", encoding=encoding, newline="") as file:
-        file.write(content)
-    return name
-
-
-def netcdf(array, **options):
-    array.to_netcdf("bed.nc", **options)
-    return "bed.nc"
-
-
-def labelled(name="elevation", z=Z, **attrs):
-    return xr.DataArray(z, coords={"y": Y, "x": X}, name=name, attrs=attrs)
-
-
-def matrix(z=Z, **options):
-    return text(rows(z)), {"spacing": (10, 20), "origin": (X[0], Y[0]), **options}
-
-
-def coordinate_files():
-    for name, values in zip("xy", np.meshgrid(X, Y), strict=True):
-        text(rows(values), name=f"{name}.grd")
-    return text(rows(-Z)), {"x": "x.grd", "y": "y.grd", "positive": "down"}
-
-
-PACKED = {"elevation": {"dtype": "int16", "scale_factor": 0.01, "_FillValue": -32767}}
-FORMS = {
-    "geotiff": lambda: geotiff("bed.tif"),
-    "geotiff, south first": lambda: geotiff("bed.tif", X, Y, Z),
-    "geotiff, east first": lambda: geotiff("bed.tif", X[::-1], Y, Z[:, ::-1]),
-    "geotiff of points": lambda: geotiff("bed.tif", notes={"tags": {"AREA_OR_POINT": "Point"}}),
-    "geotiff, scaled": lambda: geotiff(
-        "bed.tif",
-        z=np.round(100 * (Z[::-1] + 20)).astype("uint16"),
-        notes={"scales": [0.01], "offsets": [-20]},
-    ),
-    "geotiff in feet": lambda: geotiff("bed.tif", z=Z[::-1] / 0.3048, notes={"units": ["ft"]}),
-    "geotiff of depths": lambda: (geotiff("bed.tif", z=-Z[::-1]), {"positive": "down"}),
-    "esri": lambda: text(CORNER + rows(Z[::-1])),
-    "esri, centres": lambda: text(
-        "NCOLS 7\nNROWS 5\nXLLCENTER 500005\nYLLCENTER 6000010\nCELLSIZE 10 20\n" + rows(Z[::-1])
-    ),
-    "esri, values first": lambda: text(
-        "7 mx\n5 my\n500005 xlower\n6000010 ylower\n10 20 cellsize\n-9999 nodata_value\n"
-        + rows(Z[::-1])
-    ),
-    "esri, wrapped": lambda: text(CORNER + rows(Z[::-1].reshape(-1, 1))),
-    "esri from Windows": lambda: text(
-        (CORNER + rows(Z[::-1], "\t")).replace(".", ",").replace("\n", "\r\n"), "utf-16"
-    ),
-    "netcdf 3": lambda: netcdf(labelled(), engine="scipy"),
-    "netcdf 4, packed": lambda: netcdf(labelled()[::-1], encoding=PACKED),
-    "netcdf, x first": lambda: netcdf(labelled().T),
-    "netcdf of depths in feet": lambda: netcdf(
-        labelled("h", -Z / 0.3048, positive="down", units="feet")
-    ),
-    "netcdf among others": lambda: netcdf(xr.merge([labelled(), labelled("tid", 0 * Z)])),
-    "xarray": labelled,
-    "xyz": lambda: text(rows(points())),
-    "xyz, shuffled": lambda: text(rows(np.random.default_rng(1).permutation(points()), ",")),
-    "xyz from a spreadsheet": lambda: text(
-        "Survey\r\nNorthing;Easting;Depth (m)\r\n"
-        + rows(points(z=-Z)[:, [1, 0, 2]], ";").replace(".", ","),
-        "utf-8-sig",
-    ),
-    "xyz with remarks": lambda: text(
-        "Point,N,E,Elev,Remarks\n"
-        + "".join(f"P{k},{y},{x},{z},sea bed\n" for k, (x, y, z) in enumerate(points()))
-    ),
-    "xyz in feet": lambda: text("x (ft),y (ft),level (ft)\n" + rows(points() / 0.3048, ",")),
-    "funwave": lambda: matrix(-Z, positive="down", first_row="south"),
-    "swash": lambda: matrix(Z[::-1].reshape(-1, 1), first_row="north", shape=(5, 7)),
-    "xbeach": coordinate_files,
-}
-
-
-def read(made):
-    path, options = made if isinstance(made, tuple) else (made, {})
-    return serre.read_raster(path, **options)
+pytestmark = pytest.mark.usefixtures("empty_folder")
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -131,6 +60,7 @@ def holed(marker):
     [
         lambda: geotiff("bed.tif", z=holed(-3.4e38)[::-1].astype("f4"), nodata=-3.4e38),
         lambda: geotiff("bed.tif", z=holed(-9999)[::-1]),
+        lambda: geotiff("bed.tif", z=holed(-(2**31))[::-1]),
         lambda: text(CORNER + "NODATA_value -77\n" + rows(holed(-77)[::-1])),
         lambda: netcdf(labelled(z=holed(np.nan)), encoding=PACKED),
         lambda: text(rows(points()[Z.ravel() != -2.5])),
@@ -271,9 +201,18 @@ def test_threads_may_read_at_once():
         assert all(np.array_equal(bed.z, Z) for bed in pool.map(serre.read_raster, paths))
 
 
-def cut(path):
+def cut(path, lost=150):
     with open(path, "r+b") as file:
-        file.truncate(file.seek(0, 2) - 150)
+        file.truncate(file.seek(0, 2) - lost)
+    return path
+
+
+def with_tag(number, count, value):
+    """A GeoTIFF in which a tag's count and value are damaged."""
+    path = Path(geotiff("bed.tif"))
+    data = bytearray(path.read_bytes())
+    struct.pack_into("<HII", data, data.index(struct.pack("<HH", number, 3)) + 2, 4, count, value)
+    path.write_bytes(data)
     return path
 
 
@@ -291,6 +230,20 @@ def cut(path):
         (lambda: cut(geotiff("bed.tif")), "damaged"),
         (lambda: cut(netcdf(labelled(), engine="scipy")), "damaged"),
         (lambda: cut(netcdf(labelled())), "damaged"),
+        (lambda: cut(cdf5(), 1), "cut off: it has"),
+        (lambda: cut(cdf5(unlimited="y"), 1), "cut off: it has"),
+        (lambda: cut(edited_geotiff(), 20), "cut off: it has"),
+        (lambda: cut(edited_geotiff(BIGTIFF="YES"), 20), "cut off: it has"),
+        (lambda: with_tag(256, 1, 10**9), "grid of 1,000,000,000 × 5"),
+        (lambda: geotiff("bed.tif", transform=Affine(1, 1, 5e5, 1, 1, 6e6)), "no area"),
+        (lambda: geotiff("bed.tif", transform=Affine(1, 1e11, 0, 0, 1, 0)), "makes a grid of"),
+        (lambda: geotiff("bed.tif", transform=Affine(1, 0, np.inf, 0, 1, 0)), "transform holds"),
+        (lambda: geotiff("bed.tif", notes={"scales": [np.nan]}), "scale of nan"),
+        (lambda: netcdf(labelled(scale_factor=1e12)), "values reach 9.32e.12"),
+        (lambda: netcdf(labelled(nodata="none")), "nodata of elevation is 'none'"),
+        (lambda: netcdf(flat().assign(dimension=("side", [7, 4]))), "dimension is 7 × 4"),
+        (lambda: labelled()[:0], "no rows"),
+        (lambda: text(rows(points()) + "1e300 0 -1\n"), "x holds 1e.300"),
         (lambda: (geotiff("bed.tif"), {"window": ((0, 9), (0, 9))}), "file's own coordinates"),
         (lambda: (geotiff("bed.tif"), {"crs": "EPSG:1"}), "names no coordinate system"),
         (lambda: (geotiff("bed.tif"), {"first_row": "north"}), "does not apply"),
@@ -300,6 +253,11 @@ def test_what_cannot_be_known_is_asked_for(make, message):
     made = make()
     with pytest.raises(ValueError, match=message):
         read(made)
+
+
+def test_an_area_below_the_rounding_of_its_place_is_not_resampled():
+    with pytest.raises(ValueError, match="too small to resample"):
+        serre.Raster(X, Y, Z).rotated(30, window=((0, 5e-324), (0, 1)))
 
 
 def test_monai_as_it_is(lab_data):

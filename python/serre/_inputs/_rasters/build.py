@@ -9,7 +9,7 @@ import numpy as np
 from ..._base._checks import Array
 from . import meaning, scattered
 from .frame import Frame, outline
-from .grid import Grid, Notes, eastward
+from .grid import Grid, Notes, eastward, require_places
 from .meaning import Options, System
 from .raster import Raster, regular, resample
 
@@ -36,6 +36,8 @@ def from_points(x: Array, y: Array, z: Array, notes: Notes, options: Options) ->
     """Points that form a grid keep their places. Others are interpolated on an even one."""
     placed = np.isfinite(x) & np.isfinite(y)
     x, y, z = x[placed], y[placed], z[placed]
+    require_places("x", x)
+    require_places("y", y)
     if x.size < 3:
         raise ValueError(f"there are {x.size} points with an x and a y; an area needs three")
     gridded = scattered.as_grid(x, y, z)
@@ -62,6 +64,8 @@ def from_points(x: Array, y: Array, z: Array, notes: Notes, options: Options) ->
 
 def _framed(x: Array, y: Array, system: System) -> tuple[Array, Array, Frame]:
     """The frame, and the coordinates in its source's own unit."""
+    for name, values in (("x in m", x), ("y in m", y)):
+        require_places(name, np.abs(values).max() * (system.unit or 1))
     if system.crs is None:
         return x, y, dataclasses.replace(Frame(), unit=system.unit or 1.0)
     if system.degrees and np.abs(y).max() > 90.001:

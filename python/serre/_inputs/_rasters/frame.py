@@ -256,6 +256,11 @@ def in_strips(mapping: Mapping, x: Array, y: Array) -> Iterator[tuple[slice, Arr
     from scipy.interpolate import RectBivariateSpline
 
     knots = np.linspace(y[0], y[-1], 25), np.linspace(x[0], x[-1], 25)
+    if not all((np.diff(axis) > 0).all() for axis in knots):
+        raise ValueError(
+            f"an area of {np.ptp(x):.3g} by {np.ptp(y):.3g} m is too small to resample; check "
+            "window= and the unit of x and y"
+        )
     images = mapping(*np.meshgrid(knots[1], knots[0]))
     splines = [RectBivariateSpline(*knots, image - image[0, 0]) for image in images]
     step = max(1, 200_000 // x.size)

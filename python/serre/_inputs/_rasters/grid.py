@@ -7,12 +7,35 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from ..._base import _checks
 from ..._base._checks import Array
 from .raster import Box, extent, require_room
 
 Index: TypeAlias = NDArray[np.intp]
+
+#: The Earth's girth in cells of 4 m. The axes are made before any window is cut from them.
+_LONGEST_AXIS = 10**7
+
+
+def require_axes(columns: float, rows: float) -> None:
+    """For the counts in a header."""
+    if not all(1 <= count <= _LONGEST_AXIS and count % 1 == 0 for count in (columns, rows)):
+        raise ValueError(
+            f"the header makes a grid of {columns:,.12g} × {rows:,.12g} values, and each must be "
+            f"a count up to {_LONGEST_AXIS:,}; copy or export the file again"
+        )
+
+
+def require_places(name: str, values: ArrayLike) -> None:
+    places = np.ravel(values)
+    bad = places[~(np.abs(places) <= _checks.LARGEST)]
+    if bad.size:
+        raise ValueError(
+            f"{name} holds {bad[0]:g}, which is no place on a map; correct that, or export the "
+            "file again"
+        )
 
 
 @dataclass
@@ -53,6 +76,10 @@ class Grid:
 
     def load(self, window: Box | None, degrees: bool) -> tuple[Array, Array, Array]:
         """Increasing axes that cover the window, and the values on them."""
+        require_places("x", self.x)
+        require_places("y", self.y)
+        if not (self.x.size and self.y.size):
+            raise ValueError("the grid has no rows or no columns; check how it was cut out")
         along, up = window or (None, None)
         x = eastward(self.x, along) if degrees else self.x
         columns, rows = _chosen("x", x, along, degrees), _chosen("y", self.y, up, False)
@@ -94,8 +121,8 @@ def eastward(lon: Array, window: tuple[float, float] | None) -> Array:
 def _chosen(name: str, axis: Array, ends: tuple[float, float] | None, wraps: bool) -> Index:
     order = np.argsort(axis, kind="stable")
     distinct = np.diff(axis[order], prepend=-np.inf) > 1e-9 * wraps
-    if not np.isfinite(axis).all() or not (wraps or distinct.all()):
-        raise ValueError(f"the {name} coordinates have a repeat or a gap; give each one once")
+    if not (wraps or distinct.all()):
+        raise ValueError(f"the {name} coordinates have a repeat; give each one once")
     order = order[distinct]
     if ends is None:
         return order

@@ -64,12 +64,14 @@ def _coordinates(array: Any) -> tuple[Any, Any]:
 def _positions(values: Any) -> Array:
     """Single precision makes an even axis uneven, by up to half a metre in UTM: undo that."""
     factor, offset = packing(values)["scale"]
-    result: Array = _checks.array(str(values.name), values.values) * factor + offset
+    with np.errstate(all="ignore"):
+        result: Array = _checks.array(str(values.name), values.values) * factor + offset
     if (
         values.dtype == np.float32
         and result.ndim == 1
         and result.size > 2
         and (factor, offset) == (1, 0)
+        and np.isfinite(result).all()
     ):
         count = np.arange(result.size)
         even = result[0] + np.polyval(np.polyfit(count, result - result[0], 1), count)
@@ -82,7 +84,8 @@ def _positions(values: Any) -> Array:
 def _system(array: Any, outer: dict[str, Any]) -> Any:
     """What the grid mapping, the variable or the file gives as its coordinate system."""
     name = array.attrs.get("grid_mapping", array.encoding.get("grid_mapping"))
-    mappings = [array[key].attrs for key in (name, "spatial_ref", "crs") if key in array.coords]
+    keys = str(name), "spatial_ref", "crs"
+    mappings = [array[key].attrs for key in keys if key in array.coords]
     for attrs in (*mappings, array.attrs, outer):
         for key in _SYSTEM:
             if isinstance(attrs.get(key), str | int | np.integer) and attrs[key]:
@@ -90,15 +93,26 @@ def _system(array: Any, outer: dict[str, Any]) -> Any:
     return None
 
 
+def numbers(array: Any, key: str) -> list[float]:
+    """Those in an attribute, if it is there."""
+    values = np.ravel(array.attrs.get(key, []))
+    try:
+        # A factor of 0.01 in single precision is meant as 0.01.
+        return [float(str(value)) for value in values]
+    except ValueError:
+        raise ValueError(
+            f"the {key} of {array.name or 'the data'} is {_checks.show(array.attrs[key])}; make "
+            "that attribute a number, or remove it"
+        ) from None
+
+
 def packing(array: Any) -> dict[str, Any]:
     """The `nodata` and `scale` of values that xarray has not decoded."""
-    attrs = array.attrs
     keys = ("_FillValue", "missing_value", "nodata")
-    # A factor of 0.01 in single precision is meant as 0.01.
-    scale = [np.ravel(attrs.get(*item))[0] for item in (("scale_factor", 1), ("add_offset", 0))]
+    factor, offset = numbers(array, "scale_factor") or [1.0], numbers(array, "add_offset") or [0.0]
     return {
-        "nodata": [float(value) for key in keys for value in np.ravel(attrs.get(key, []))],
-        "scale": (float(str(scale[0])), float(str(scale[1]))),
+        "nodata": [value for key in keys for value in numbers(array, key)],
+        "scale": (factor[0], offset[0]),
     }
 
 

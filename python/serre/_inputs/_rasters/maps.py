@@ -15,7 +15,7 @@ import numpy as np
 from ..._base import _checks
 from ..._base._checks import Array
 from . import frame
-from .grid import Grid, Notes
+from .grid import Grid, Notes, require_axes, require_places
 from .meaning import Options
 from .raster import bilinear
 
@@ -24,6 +24,7 @@ from .raster import bilinear
 def opened(path: Path, variable: object, options: Options) -> Iterator[Grid]:
     import rasterio
     from rasterio import errors
+    from rasterio._err import CPLE_BaseError
 
     settings = {"AAIGRID_DATATYPE": "Float64", "GTIFF_REPORT_COMPD_CS": True}
     with frame.gdal(**settings), warnings.catch_warnings():
@@ -31,7 +32,7 @@ def opened(path: Path, variable: object, options: Options) -> Iterator[Grid]:
         try:
             with rasterio.open(path.absolute()) as file:
                 yield _grid(file, _band(file, variable), options)
-        except errors.RasterioError as error:
+        except (errors.RasterioError, errors.CRSError, CPLE_BaseError, UnicodeError) as error:
             raise ValueError(
                 "the file is damaged, or in no format that GDAL reads; copy or export it again "
                 f"as GeoTIFF (GDAL: {error.__cause__ or error})"
@@ -66,6 +67,8 @@ def _grid(file: Any, band: int, options: Options) -> Grid:
         window = rows.indices(file.height)[:2], columns.indices(file.width)[:2]
         return _checks.array("the band", file.read(band, window=window, masked=True))
 
+    require_axes(file.width, file.height)
+    require_places("the file's transform", file.transform[:6])
     # GDAL gives the corner of the first cell, whichever way the file is registered.
     place = file.transform
     if place.is_identity and not file.crs:
@@ -85,10 +88,16 @@ def _mapped(by: Any, x: Array, y: Array) -> tuple[Array, Array]:
 
 def _straightened(grid: Grid, place: Any, options: Options) -> Grid:
     """A turned grid, resampled along the axes of its map. Its corners are then gaps."""
+    step = min(math.hypot(place.a, place.d), math.hypot(place.b, place.e))
+    if min(step, math.sqrt(abs(place.determinant))) < _checks.SMALLEST:
+        raise ValueError(
+            f"the file's transform, {place[:6]}, gives its cells no area; export it again"
+        )
     width, height, back = grid.x.size, grid.y.size, ~place
     east, north = _mapped(place, *np.meshgrid([0.5, width - 0.5], [0.5, height - 0.5]))
-    step = min(math.hypot(place.a, place.d), math.hypot(place.b, place.e))
-    x, y = (np.linspace(at.min(), at.max(), round(np.ptp(at) / step) + 1) for at in (east, north))
+    columns, rows = (round(np.ptp(at) / step) + 1 for at in (east, north))
+    require_axes(columns, rows)
+    x, y = np.linspace(east.min(), east.max(), columns), np.linspace(north.min(), north.max(), rows)
 
     def read(rows: slice, columns: slice) -> Array:
         i, j = (at - 0.5 for at in _mapped(back, x[columns], y[rows, None]))

@@ -17,7 +17,10 @@ from .grid import Notes
 from .raster import Box, box, extent
 
 #: Values that mark no data in many files that do not declare them.
-_MARKERS = (-999999, -99999, -32768, -32767, -9999, -999, 999, 9999, 32767, 65535, 99999, 999999)
+_MARKERS = (
+    *(sign * (10**digits - 1) for sign in (-1, 1) for digits in range(3, 7)),
+    *(end for bits in (15, 31) for end in (-(2**bits), 1 - 2**bits, 2**bits - 1, 2 * 2**bits - 1)),
+)
 
 
 @dataclass(frozen=True)
@@ -77,10 +80,18 @@ def values(z: Array, notes: Notes, options: Options, system: System) -> Array:
     if np.isnan(z).all():
         raise ValueError("there are no data, only gaps; check the file, window= and nodata=")
     if notes.scale != (1, 0):
-        z = z * notes.scale[0] + notes.scale[1]
+        factor, offset = notes.scale
+        if not (0 < abs(factor) <= _checks.LARGEST and abs(offset) <= _checks.LARGEST):
+            raise ValueError(
+                f"the values have a scale of {factor:g} and an offset of {offset:g}; correct "
+                "them, or export the file again"
+            )
+        z = z * factor + offset
     if options.is_level:
         z *= _unit(notes, options, system) * _sign(z, notes, options, system)
         z += 0.0  # No negative zeros.
+    if (largest := np.nanmax(np.abs(z))) > _checks.LARGEST:
+        raise ValueError(f"the values reach {largest:g}; check unit=, and the file's scale")
     return z
 
 

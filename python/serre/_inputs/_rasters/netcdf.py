@@ -13,7 +13,7 @@ import numpy as np
 from ..._base import _checks
 from ..._base._checks import Array
 from . import labelled, words
-from .grid import Grid, Notes
+from .grid import Grid, Notes, require_axes, require_places
 
 #: The NetCDF library crashes if two threads enter it, and xarray's lock does not cover opening.
 _LIBRARY = threading.Lock()
@@ -40,13 +40,21 @@ def _opened(path: Path, variable: object) -> Iterator[Grid]:
             decode_timedelta=False,
             mask_and_scale=False,
         )
-    except (OSError, ValueError, TypeError, IndexError, KeyError, OverflowError) as error:
-        raise ValueError(f"the file is damaged or cut off; copy it again ({error})") from None
+    except ImportError:
+        raise
+    except Exception as error:
+        # The libraries trust the header, so they fail in every way, down to a MemoryError.
+        raise _damaged(error) from None
     with data:
         try:
             yield grid(data, variable)
         except RuntimeError as error:
-            raise ValueError(f"the file is damaged; copy it again ({error})") from None
+            raise _damaged(error) from None
+
+
+def _damaged(error: Exception) -> ValueError:
+    cause = str(error) or type(error).__name__
+    return ValueError(f"the file is damaged or cut off; copy it again ({cause})")
 
 
 def grid(data: Any, variable: object) -> Grid:
@@ -78,13 +86,28 @@ def _role(name: object, array: Any) -> str | None:
     return words.role(str(name)) or words.role(str(array.attrs.get("standard_name", "")))
 
 
+def _pair(data: Any, name: str) -> tuple[float, float]:
+    if data[name].shape != (2,):
+        raise ValueError(f"{name} has shape {data[name].shape}, not (2,); export the file again")
+    first, second = _checks.array(name, data[name].values).tolist()
+    return first, second
+
+
 def _flat(data: Any) -> Grid:
     """The older layout of GMT and GEBCO: ranges, and one long list from the north-west corner."""
-    z, (width, height) = data["z"], map(int, data["dimension"].values)
-    inset = 0.5 * int(z.attrs.get("node_offset", 0))
+    z, counts = data["z"], _pair(data, "dimension")
+    require_axes(*counts)
+    width, height = map(int, counts)
+    if z.shape != (width * height,) or min(counts) < 2:
+        raise ValueError(
+            f"z has shape {z.shape}, and dimension is {width:,} × {height:,}, which make no "
+            "grid; export the file again"
+        )
+    inset = 0.5 * any(labelled.numbers(z, "node_offset"))
     axes = []
     for name, count in (("x_range", width), ("y_range", height)):
-        start, end = data[name].values
+        start, end = _pair(data, name)
+        require_places(name, [start, end])
         axes.append(start + (end - start) * (np.arange(count) + inset) / (count - 1 + 2 * inset))
 
     def read(rows: slice, columns: slice) -> Array:

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base import _checks, _paths
 from ..._base._paths import PathLike
 from .._tables.decode import TableError
-from . import build, labelled, maps, netcdf, tabular, text, words
+from . import build, labelled, lengths, maps, netcdf, tabular, text, words
 from .meaning import Options
 from .raster import Raster, points
 from .tabular import Layout
@@ -111,9 +110,13 @@ def read_raster(
 
 
 def _file(path: Path, variable: object, layout: Layout, options: Options) -> Raster:
+    lengths.require_whole(path)
     with path.open("rb") as file:
         head = file.read(2048)
-    if head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")) and path.suffix != ".bag":
+    if (
+        head.startswith((b"CDF\x01", b"CDF\x02", lengths.CDF5, b"\x89HDF"))
+        and path.suffix != ".bag"
+    ):
         _refuse(layout.given(), "NetCDF")
         reader = netcdf.opened(path, variable)
     elif _is_for_gdal(path, head):
@@ -130,7 +133,7 @@ def _file(path: Path, variable: object, layout: Layout, options: Options) -> Ras
 
 
 def _is_for_gdal(path: Path, head: bytes) -> bool:
-    if head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"DSAA", b"<VRTDataset")):
+    if head.startswith((*lengths.TIFF, b"DSAA", b"<VRTDataset")):
         return True
     if text.is_plain_esri(head):
         return path.stat().st_size > _LARGE
@@ -178,9 +181,11 @@ def _layout(columns: Any, x: Any, y: Any, origin: Any, first_row: Any, shape: An
             raise ValueError(f"origin must be one (x, y), not {_checks.show(origin)}")
         origin = tuple(map(float, origin))
     if shape is not None:
-        if np.shape(shape) != (2,):
+        if _checks.array("shape", shape).shape != (2,):
             raise ValueError(f"shape must be (rows, columns), not {_checks.show(shape)}")
         shape = tuple(_checks.whole("shape", count, 2) for count in shape)
+    if getattr(columns, "ndim", None) == 0:
+        raise TypeError(f"columns must be a list of three, not {_checks.show(columns)}")
     if first_row is not None:
         _checks.choice("first_row", first_row, ("south", "north"))
     return Layout(columns, x, y, origin, first_row, shape)
