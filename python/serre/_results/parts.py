@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from .._base import _checks
 from .._geometry._strips import Strip
 from .record import Record
+from .schema import LAST
 
 #: The stats that add up.
 _SUMS = ("steps", "rejected", "evaluations", "iterations", "seconds")
@@ -39,6 +41,29 @@ def differences(old: Any, new: Any, name: str = "") -> Iterator[tuple[str, Any, 
             yield from differences(pair[0], pair[1], f"{name}[{index}]")
     elif old != new:
         yield name, old, new
+
+
+def require_sound(earlier: Record) -> None:
+    """Refuses to carry on with what another program has spoiled, in a file of format 2."""
+    if earlier._schema.format < 2:
+        return
+    remedy = "continue from the file as serre wrote it, or start from the first state"
+    for row in earlier._rows:
+        if row.join and row.dims and row.name != "arrival":
+            values = earlier._space.blanked(earlier._array(row.name), 0.0)
+            bad = np.flatnonzero(~np.isfinite(values))
+            if bad.size:
+                raise ValueError(
+                    f"the earlier run's {row.name} is {_checks.show(values.flat[bad[0]])} at "
+                    f"{earlier._space.where(int(bad[0]))}; {remedy}"
+                )
+        elif row.state and LAST + row.name in earlier._values:
+            kept, last = earlier._values[row.name][-1], earlier._last(row.name)
+            if not np.array_equal(kept, last, equal_nan=True):
+                raise ValueError(
+                    f"the earlier run's {LAST}{row.name} is not its {row.name} at t = "
+                    f"{earlier.t[-1]:g} s, as when snapshots are removed from a file; {remedy}"
+                )
 
 
 def following(earlier: Record, later: Record) -> Record:

@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import _checks, _memory, _paths
+from .._base import _checks, _memory, _paths, _reference
 from .._geometry._strips import Strip
+from . import statistics
 from .layout import stored_type
 from .ondisk import OnDisk
 from .parse import Contents, FileError, damaged, foreign
 from .record import STATS, Record
-from .schema import GRID, LAST, RAW, SCHEMAS, Quantity, Schema
+from .schema import GRID, LAST, MEMORY, RAW, SCHEMAS, Quantity, Schema
 from .space import Space, plain
 from .view import WET
 from .writer import COPY
@@ -88,6 +89,8 @@ def _record(
 ) -> Record:
     names, lengths = _find(contents, schema)
     settings, stats = _json(contents, "settings", {"model": str}), _json(contents, "stats", STATS)
+    if schema.format > 1 and not _has_reference(settings):
+        raise damaged("its settings lack the reference level and depth")
     if lengths["time"] == 0:
         raise damaged("it has no snapshot")
     on_disk = {row for row in names if lazy and row.by_time and len(row.dims) > 1}
@@ -116,6 +119,11 @@ def _record(
     with _as_damage():
         _checks.finite("bed", values["bed"])
         _checks.increasing("time", values["time"])
+        if statistics.DURATION in values:
+            _checks.finite(statistics.START, values[statistics.START])
+            _checks.positive(statistics.DURATION, values[statistics.DURATION], math.ulp(0))
+        for name in values.keys() & {GRID + axis for axis in space.AXES}:
+            _checks.increasing(name, values[name])
         values |= _gauges(schema, space, values)
     return Record(
         mesh=space.mesh,
@@ -175,6 +183,8 @@ def _require_whole(schema: Schema, found: set[str]) -> None:
         needed += [row.name for row in schema if row.name.startswith("stat_")]
     if any(name.startswith(GRID) for name in found):
         needed += [GRID + axis for axis in schema.space.AXES]
+    if not found.isdisjoint(MEMORY):
+        needed += MEMORY
     for name in needed:
         if name not in found:
             raise damaged(f"it has no variable {name!r}")
@@ -227,6 +237,14 @@ def _json(contents: Contents, name: str, required: dict[str, type]) -> dict[str,
     ):
         raise damaged(f"its {name} cannot be read")
     return found
+
+
+def _has_reference(settings: dict[str, Any]) -> bool:
+    """It decides what is dry, and in format 2 the snapshots are no guide to it."""
+    match settings.get(_reference.KEY):
+        case {"level": float(level), "depth": float(depth)}:
+            return abs(level) <= _checks.LARGEST and _checks.SMALLEST <= depth <= _checks.LARGEST
+    return False
 
 
 def _space(

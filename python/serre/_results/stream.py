@@ -17,7 +17,7 @@ from .._base._team import ALONE, Team
 from . import reader
 from .extras import Extras
 from .parse import Contents
-from .parts import concatenated, following
+from .parts import concatenated, following, require_sound
 from .record import Record
 from .space import Grid
 from .view import View
@@ -153,6 +153,7 @@ class Stream:
 
     def _resume(self, earlier: Record) -> None:
         """Plans to keep what the file has. It can grow in place if it is laid out to that plan."""
+        require_sound(earlier)
         times = np.concatenate([earlier._array("gauge_time"), self._plan.gauge_times])
         with io.FileIO(self.path) as file:
             contents = Contents(file)
@@ -179,7 +180,7 @@ class Stream:
         first = piece if before is None else before
         writer = self._plan.writer(piece, self._film(first, piece))
         with self._replacing() as file:
-            writer.begin(file, first._with({}, settings=piece.settings))
+            writer.begin(file, first._with({}, settings=piece.settings, stats=piece.stats))
             if before is not None:
                 writer.add(file, piece, snapshots, samples)
         self._written = True
@@ -197,7 +198,8 @@ def _fits(writer: Writer, piece: Record, film: float | None) -> bool:
     """The first dry land and statistics need more variables, and other settings another header."""
     shore = writer.view.film is not None or film is None
     names = [[row.name for row in rows] for rows in (writer.rows, piece._rows)]
-    return shore and names[0] == names[1] and writer.settings == piece.settings
+    same = names[0] == names[1] and writer.settings == piece.settings
+    return shore and same and writer.has_room_for(piece)
 
 
 def _grid(contents: Contents, record: Record) -> Grid | None:

@@ -68,6 +68,7 @@ class Writer:
         }
         whole = {name: self._widened(variables[name]) for name in self._cut}
         self._layout = Layout(variables | whole, self._attributes(like))
+        self._opening = len(self._layout.opening(0, self._attributes(like)))
 
     def size(self, snapshots: int) -> int:
         """The bytes in a file of that many."""
@@ -75,6 +76,10 @@ class Writer:
 
     def header(self, record: Record) -> bytes:
         return self._layout.header(record.t.size, self._attributes(record))
+
+    def has_room_for(self, record: Record) -> bool:
+        """Whether its attributes can take the place of those that the file was laid out for."""
+        return len(self._layout.opening(0, self._attributes(record))) == self._opening
 
     def begin(self, file: io.FileIO | None, record: Record) -> None:
         with self._team.funnel(functools.partial(put, file)) as out:
