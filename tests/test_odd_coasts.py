@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
-from searches import ODD, search
+from searches import NUMBERS, ODD, search
 from support import FUZZ_ROUNDS
 
 import serre
@@ -19,7 +19,7 @@ IN_A_PLANE = [
     *["x", "y", "eta", "hs", ["v"], {"west": None}, {"up": serre.Wall()}, {"west": "periodic"}],
     *[BED, serre.Raster([0, 1], [0, 1], np.full((2, 2), np.nan)), serre.Discharge(1)],
     *[xr.DataArray(np.ones((2, 2))), np.ones((8, 12)), np.ones((2, 3), bool)],
-    *[lambda x, *_: x * np.inf, lambda x, *_: np.transpose(x), lambda *_: (1e9, 0, 0)],
+    *[lambda x, *_: x + np.inf, lambda x, *_: np.transpose(x), lambda *_: (1e9, 0, 0)],
 ]
 
 
@@ -140,7 +140,8 @@ def in_the_water(run):
 
 
 def odd_model(rng):
-    rng.share, rng.odd = 0.03, IN_A_PLANE
+    # Numbers more often get past the checks, and into the core.
+    rng.share, rng.odd = 0.03, rng.choice([IN_A_PLANE, NUMBERS])
     coast = model(rng)
     repr(coast)
     return in_the_water(solved(rng, coast))

@@ -87,6 +87,7 @@ def extended(kind, rng):
     try:
         with np.errstate(all="ignore"):
             longer = solved(kind, PATH, rng.choice([[0.15], [0, 0.05, 0.1, 0.15]]))
+            hs = longer.statistics.hs
     except ValueError:
         assert PATH.read_bytes() == before
         raise
@@ -95,7 +96,7 @@ def extended(kind, rng):
         np.testing.assert_array_equal(longer._array(name)[: run.t.size], run._array(name))
     if longer.t.size == run.t.size:
         return []
-    new = [*map(longer._last, longer._schema.state), longer.highest, longer.statistics.hs]
+    new = [*map(longer._last, longer._schema.state), longer.highest, hs]
     return [longer.mass[-1], *(longer._space.blanked(values, 0.0) for values in new)]
 
 

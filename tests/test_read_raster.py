@@ -82,6 +82,12 @@ def test_scattered_points_give_a_plane_exactly(rng):
     assert not np.isnan(bed.z).any()
 
 
+def test_a_lost_fix_among_scattered_points_is_named(rng):
+    table = np.column_stack([*rng.uniform(0, 3e4, (2, 99)) + np.c_[[5e5, 6e6]], np.full(99, -9)])
+    with pytest.warns(UserWarning, match=r"point \(0, 0\) lies far from most"):
+        serre.read_raster(text(rows(table) + "0 0 -9\n"))
+
+
 def test_survey_lines_leave_no_gaps_between_their_ends(rng):
     x, y = np.meshgrid(np.arange(500.0), np.arange(0, 500.0, 50)) + rng.normal(0, 0.3, (2, 10, 500))
     bed = serre.read_raster(text(rows(np.column_stack([x.flat, y.flat, -9 + x.ravel() / 100]))))
@@ -242,6 +248,7 @@ def with_tag(number, count, value):
         (lambda: netcdf(labelled(scale_factor=1e12)), "values reach 9.32e.12"),
         (lambda: netcdf(labelled(nodata="none")), "nodata of elevation is 'none'"),
         (lambda: netcdf(flat().assign(dimension=("side", [7, 4]))), "dimension is 7 × 4"),
+        (lambda: text("x;y;z\n500,005;6,000,010;-1.5\n"), "decimal=.*read_table's"),
         (lambda: labelled()[:0], "no rows"),
         (lambda: text(rows(points()) + "1e300 0 -1\n"), "x holds 1e.300"),
         (lambda: (geotiff("bed.tif"), {"window": ((0, 9), (0, 9))}), "file's own coordinates"),
@@ -253,6 +260,12 @@ def test_what_cannot_be_known_is_asked_for(make, message):
     made = make()
     with pytest.raises(ValueError, match=message):
         read(made)
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate dimension")
+def test_a_dimension_that_comes_twice_is_refused():
+    with pytest.raises(ValueError, match="give each its own name"):
+        serre.read_raster(xr.DataArray(Z[:, :5], dims=("y", "y")))
 
 
 def test_an_area_below_the_rounding_of_its_place_is_not_resampled():

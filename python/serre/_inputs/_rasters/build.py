@@ -49,6 +49,8 @@ def from_points(x: Array, y: Array, z: Array, notes: Notes, options: Options) ->
         x = eastward(x, window[0] if window else None)
     if window:
         x, y, z = scattered.near(x, y, z, window)
+    elif options.spacing is None:
+        scattered.warn_of_strays(x, y)
     z = meaning.values(z, notes, options, system)
     if system == System() and options.is_level:
         meaning.refuse_degrees(x, y, z, float(np.sqrt(np.ptp(x) * np.ptp(y) / x.size)))

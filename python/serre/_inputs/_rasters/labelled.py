@@ -35,6 +35,8 @@ def _axis(array: Any, dim: Any) -> Any:
 
 def upright(array: Any) -> Any:
     """With the two dimensions (y, x). Those of length one, such as a band, are dropped."""
+    if len(set(array.dims)) < array.ndim:
+        raise ValueError(f"the data have the dimensions {array.dims}; give each its own name")
     array = array.squeeze() if array.ndim > 2 else array
     if array.ndim != 2:
         raise ValueError(

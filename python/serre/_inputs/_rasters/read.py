@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from .tabular import Layout
 
 #: An ESRI grid of more bytes than this goes to GDAL, which can read a window of it.
 _LARGE = 50_000_000
+#: The reader of tables advises these, and `read_raster` does not take them.
+_TABLE_OPTION = re.compile(r"\b(decimal|delimiter|encoding|skip)=")
 
 
 def read_raster(
@@ -105,7 +108,10 @@ def read_raster(
         except ValueError as error:
             line = f", line {error.line}" if isinstance(error, TableError) and error.line else ""
             named = str(error).startswith(str(source))
-            raise ValueError(str(error) if named else f"{source}{line}: {error}") from None
+            message = str(error) if named else f"{source}{line}: {error}"
+            if _TABLE_OPTION.search(message):
+                message += " (that option is serre.read_table's; save its table with np.savetxt)"
+            raise ValueError(message) from None
     return result if fill is None else result.filled(level)
 
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._base import _checks
 from ..._base._checks import Array
 from .grid import Index
 from .raster import Box, extent, regular, require_room
 
 #: Beyond the outermost points, their values reach this many mean spacings.
 _RIM = 2.5
+#: Points are stray if they make the survey this many times as wide as nine tenths of it.
+_STRAY = 100
 
 
 def _lines(at: Array, other: Array) -> tuple[Array, Index]:
@@ -67,6 +70,20 @@ def near(x: Array, y: Array, z: Array, window: Box) -> tuple[Array, Array, Array
         )
     kept = distance <= 0.2 + 10 / np.sqrt(count)
     return x[kept], y[kept], z[kept]
+
+
+def warn_of_strays(x: Array, y: Array) -> None:
+    """One lost fix at (0, 0) makes the grid so coarse that the survey falls in a few cells."""
+    places = np.stack([x, y])
+    low, middle, high = np.quantile(places, [0.05, 0.5, 0.95], axis=1)
+    away = np.abs(places.T - middle).max(axis=1)
+    if away.max() > _STRAY * (high - low).max():
+        k = away.argmax()
+        _checks.warn(
+            f"the point ({x[k]:.10g}, {y[k]:.10g}) lies far from most, which are near "
+            f"({middle[0]:.10g}, {middle[1]:.10g}), and makes the grid coarse; remove it, or give "
+            "window= or spacing="
+        )
 
 
 def interpolated(
