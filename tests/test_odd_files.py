@@ -68,7 +68,7 @@ def loaded():
         raise
     # Nothing notices a changed value in a field, so arithmetic on it may overflow.
     with np.errstate(all="ignore"):
-        assert run.to_xarray(3).time.size == run.t.size
+        assert repr(run) and run.to_xarray(3).time.size == run.t.size
         run.save("copy.nc")
     assert_same(serre.load("copy.nc"), run)
     return run
@@ -168,6 +168,12 @@ def test_stats_of_another_length_do_not_spoil_the_header():
         assert list(serre.load(PATH).t) == [0, 0.05, 0.1]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_run_up_that_was_blanked_is_shown_as_it_is():
+    run = solved("shore", hump, [0.05])
+    assert "run-up nan" in repr(run._with({"runup": run.runup * np.nan}))
+
+
 def without_reference(data):
     return data.assign_attrs(settings=data.settings.replace("reference", "other"))
 
@@ -188,6 +194,8 @@ def test_what_another_program_has_spoiled_is_not_extended(kind, edit, message):
     edit(xr.load_dataset(PATH, engine="scipy")).to_netcdf(PATH, engine="scipy")
     with pytest.raises(ValueError, match=message):
         solved(kind, PATH, [0.15], gather=False)
+    with pytest.raises(ValueError, match=message):
+        coast(kind).solve(PATH, times=0.15)
 
 
 @pytest.mark.parametrize("kind", KINDS)

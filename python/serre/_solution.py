@@ -360,7 +360,7 @@ class Solution(Record):
             else f"mass {self.mass[0]:.6g}, energy {self.energy[0]:.6g}",
         ]
         if self.runup is not None:
-            lines.append(f"greatest run-up {np.nanmax(self.runup):.4g} m")
+            lines.append(f"greatest run-up {np.fmax.reduce(self.runup):.4g} m")
         lines += [repr(part) for part in (self.statistics, self.grid) if part is not None]
         if self.gauges.x.size:
             lines.append(repr(self.gauges))

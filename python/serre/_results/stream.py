@@ -17,7 +17,7 @@ from .._base._team import ALONE, Team
 from . import reader
 from .extras import Extras
 from .parse import Contents
-from .parts import concatenated, following, require_sound
+from .parts import concatenated, following
 from .record import Record
 from .space import Grid
 from .view import View
@@ -153,7 +153,6 @@ class Stream:
 
     def _resume(self, earlier: Record) -> None:
         """Plans to keep what the file has. It can grow in place if it is laid out to that plan."""
-        require_sound(earlier)
         times = np.concatenate([earlier._array("gauge_time"), self._plan.gauge_times])
         with io.FileIO(self.path) as file:
             contents = Contents(file)

@@ -69,6 +69,7 @@ def continued(
         name: _checks.finite(f"the earlier run's {name}", space.blanked(earlier._last(name), 0.0))
         for name in earlier._schema.state
     }
+    parts.require_sound(held or earlier)
     flags = np.array(earlier._last(earlier._schema.flags.name), np.uint8)
     return Origin(last if start is None else start, fields, flags, held or earlier, bool(held))
 
