@@ -1,9 +1,11 @@
 """The results of `Coast`: files of format 2, continuing, statistics and thinner snapshots."""
 
+import contextlib
 import dataclasses
 import json
 import operator
 import os
+import pickle
 from pathlib import Path
 
 import netCDF4
@@ -178,6 +180,170 @@ def test_a_kill_within_a_snapshot_counts_no_time_twice(path, monkeypatch):
     run = basin().solve(path, times=2, statistics=(0, 2), output=path, **EXACT)
     whole = basin().solve(hump, times=2, statistics=(0, 2), **EXACT)
     np.testing.assert_allclose(run.statistics.hs, whole.statistics.hs, atol=1e-8)
+
+
+def zoned():
+    return basin(boundary={"west": serre.Open(serre.waves.Regular(0.02, 4), zone=4)})
+
+
+def short(start, times, **options):
+    """With `fields`, it has every kind of variable along `copy`."""
+    return zoned().solve(start, times=times, **{"statistics": (0, times[-1]), **EXACT, **options})
+
+
+def rewrite(path, edit):
+    edit(xr.load_dataset(path)).to_netcdf(path, format="NETCDF3_64BIT")
+
+
+def assert_same_end(run, expected):
+    names = [row.name for row in expected._rows if row.restart]
+    assert {"stat_mean", "last_u", "memory_x"} <= set(names) and run.t[-1] == expected.t[-1]
+    for name in names:
+        np.testing.assert_array_equal(run._array(name), expected._array(name), err_msg=name)
+
+
+TIMES = [0.1, 0.2, 0.3, 0.4]
+
+
+def stopped(start, path):
+    """One snapshot short of its statistics' end, on which their Hilbert transform depends."""
+    with pytest.warns(UserWarning, match="incomplete until"):
+        return short(start, TIMES[:3], fields="eta", statistics=(0, 0.4), output=path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("streamed", "dropped"), [(True, 0), (True, 2), (True, 3), (False, 0), (False, 2)]
+)
+def test_a_file_without_one_snapshot_loads_and_continues(streamed, dropped, path):
+    run = short(hump, TIMES, fields="eta", output=path)
+    if not streamed:
+        run.save(path)
+    rewrite(path, lambda data: data.drop_isel(time=dropped))
+    left, found = np.delete(TIMES, dropped), serre.load(path)
+    np.testing.assert_array_equal(found.eta, np.delete(run.eta, dropped, 0))
+    unbroken = stopped(hump, path.with_name("other.nc")) if dropped == 3 else run
+    assert_same_end(found, unbroken)
+    longer = short(path, [0.5], fields="eta", output=path)
+    assert list(longer.t) == [*left, 0.5]
+    assert_same_end(longer, short(unbroken, [0.5], fields="eta"))
+
+
+@pytest.mark.parametrize("options", [{}, {"fields": "eta"}, {"grid": 5}])
+@pytest.mark.parametrize("streamed", [True, False])
+def test_rows_without_their_snapshot_are_kept_but_not_continued(streamed, options, path):
+    run, count = short(hump, TIMES, output=path, **options), 2 if streamed else 3
+    if not streamed:
+        run.save(path)
+    rewrite(path, lambda data: data.isel(time=slice(count)))
+    fault = rf"memory_y.*statistics \(from 0 to 0.4 s\) belong to t = 0.4 s .* t = 0.{count} s"
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=fault):
+            found = serre.load(path)
+        for name in (row.name for row in run._rows if row.by_time):
+            np.testing.assert_array_equal(found._array(name), run._array(name)[:count])
+        np.testing.assert_array_equal(found.statistics.hs, run.statistics.hs)
+        before = path.read_bytes()
+        for start in (path, pickle.loads(pickle.dumps(found))):
+            with pytest.warns(UserWarning), pytest.raises(ValueError, match=fault):
+                short(start, [0.5], output=path, statistics=None, **options)
+        assert path.read_bytes() == before
+        # Saving it does not bring them into step.
+        found.save(path)
+    if "grid" in options:
+        with pytest.warns(UserWarning, match="has eta on the nodes only at t = 0.4 s"):
+            repr(found)
+    else:
+        np.testing.assert_array_equal(found._last("eta"), run.eta[count - 1])
+    if not options:
+        rewrite(path, lambda data: data.drop_dims("copy"))
+        assert short(path, [0.5], output=path, statistics=None).t.size == count + 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_statistics_that_had_ended_need_no_row_of_their_own(path):
+    run = basin().solve(hump, times=TIMES, statistics=(0, 0.2), output=path)
+    rewrite(path, lambda data: data.isel(time=[0, 1]))
+    longer = basin().solve(path, times=0.5, output=path)
+    np.testing.assert_array_equal(longer.statistics.hs, run.statistics.hs)
+
+
+def test_a_row_from_before_the_statistics_does_not_count(path):
+    basin().solve(hump, times=[0.1, 0.2], statistics=(0.1, 0.2), output=path)
+    rewrite(path, lambda data: data.isel(time=[0]))
+    with pytest.warns(UserWarning, match=r"statistics \(from 0.1 to 0.2 s\) belong to t = 0.2 s"):
+        serre.load(path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", ["plain", "swapped", "interrupted"])
+def test_the_row_that_counts_is_whole_after_every_write(case, path, tmp_path, monkeypatch):
+    expected = {0.2: short(hump, TIMES[:2], fields="eta", output=path)}
+    if case == "swapped":
+        with netCDF4.Dataset(path, "a") as file:
+            for variable in file.variables.values():
+                if "copy" in variable.dimensions:
+                    variable[:] = variable[:][::-1]
+    put, states, pending = writer.put, [], [KeyboardInterrupt] * (case == "interrupted")
+
+    def watched(file, offset, data):
+        put(file, offset, data)
+        states.append(path.read_bytes())
+        if offset == 0 and pending:
+            raise pending.pop()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "put", watched)
+        with pytest.raises(KeyboardInterrupt) if pending else contextlib.nullcontext():
+            short(path, TIMES[2:], fields="eta", output=path)
+    other = tmp_path / "other.nc"
+    expected[0.2].save(other)
+    expected[0.3] = stopped(other, other)
+    expected[0.4] = short(expected[0.2], TIMES[2:], fields="eta")
+    ends, killed = set(), tmp_path / "killed.nc"
+    for state in dict.fromkeys(states):
+        killed.write_bytes(state)
+        run = serre.load(killed)
+        assert_same_end(run, expected[run.t[-1]])
+        ends.add(run.t[-1])
+        # Nor does a row that is half written keep the time that it had.
+        with xr.open_dataset(killed) as data:
+            for copy, time in enumerate(data.copy_time.values):
+                if not np.isnan(time):
+                    assert data.stat_duration[copy] == pytest.approx(time)
+    assert ends >= {0.2, 0.3}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("moment", ["x_edges", "last_u"])
+def test_a_reader_that_a_run_overtakes_begins_again(moment, path, monkeypatch):
+    short(hump, TIMES[:2], fields="eta", output=path)
+    early, read = path.read_bytes(), reader._read
+    expected = short(path, TIMES[2:], fields="eta", output=path)
+    pending = [path.read_bytes()]
+    path.write_bytes(early)
+
+    def slow(contents, row, *rest):
+        if row.name == moment and pending:
+            path.write_bytes(pending.pop())
+        return read(contents, row, *rest)
+
+    monkeypatch.setattr(reader, "_read", slow)
+    assert_same(serre.load(path), expected)
+
+
+@pytest.mark.parametrize("build", [basin, shore, flume])
+def test_unknown_bits_of_regime_are_kept_and_have_no_effect(build, path):
+    plain = build().solve(hump, times=[0, 0.2], output=path)
+    with netCDF4.Dataset(path, "a") as file:
+        file["regime"][:] = marked = plain._array("regime") | np.int8(-4)
+    run = serre.load(path)
+    xr.testing.assert_identical(run.to_xarray(7), plain.to_xarray(7))
+    np.testing.assert_array_equal(run._last("regime"), plain._last("regime"))
+    run.save(path)
+    longer, expected = build().solve(path, times=0.4, output=path), build().solve(plain, times=0.4)
+    np.testing.assert_array_equal(longer.eta[-1], expected.eta[-1])
+    np.testing.assert_array_equal(longer._array("regime"), [*marked, expected._last("regime")])
 
 
 def test_statistics_may_begin_in_an_extension_and_are_never_dropped(path):

@@ -186,9 +186,14 @@ def without_reference(data):
         ("shore", lambda data: data.assign(stat_duration=0 * data.stat_duration), "positive"),
         ("thinned", lambda data: data.isel(grid_x=[1, 0]), "grid_x must increase"),
         ("shore", lambda data: data.assign(stat_u=data.stat_u * np.nan), "stat_u is nan at"),
-        ("chosen", lambda data: data.isel(time=[0]), "last_eta is not its eta at t = 0 s"),
+        ("chosen", lambda data: data.isel(time=[0]), r"to t = 0\.1 s and not to .* t = 0 s"),
+        ("chosen", lambda data: data.assign(last_eta=data.last_eta + 1), "last_eta is not its eta"),
+        ("open", lambda data: data.drop_vars("copy_time"), "no variable 'copy_time'"),
+        ("open", lambda data: data.assign(copy_time=data.x_edges), "'copy_time' has the wrong"),
+        ("open", lambda data: data.assign(copy_time=data.copy_time * np.nan), r"is \[nan, nan\]"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*and not to the last snapshot")
 def test_what_another_program_has_spoiled_is_not_extended(kind, edit, message):
     PATH.write_bytes(good(kind))
     edit(xr.load_dataset(PATH, engine="scipy")).to_netcdf(PATH, engine="scipy")

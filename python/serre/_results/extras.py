@@ -10,7 +10,7 @@ import numpy as np
 
 from .layout import RECORD, Attributes, Variable
 from .parse import Contents
-from .schema import RAW, Schema
+from .schema import COPY_TIME, RAW, Schema
 from .view import CRS, WET, Variables
 
 #: NetCDF's marks for a value that was never written.
@@ -28,8 +28,9 @@ class Extras:
     @classmethod
     def of(cls, contents: Contents, schema: Schema) -> Extras:
         variables = {}
+        ours = [WET.name, CRS, *([COPY_TIME] if any(row.restart for row in schema) else [])]
         for name, entry in contents.entries.items():
-            if name.removeprefix(RAW) in schema or name in (WET.name, CRS) or 0 in entry.shape:
+            if name.removeprefix(RAW) in schema or name in ours or 0 in entry.shape:
                 continue
             order = sorted(range(len(entry.dims)), key=lambda i: entry.dims[i] != RECORD)
             dims = tuple(entry.dims[i] for i in order)

@@ -94,7 +94,8 @@ class Layout:
             if largest > _LARGEST:
                 raise ValueError(
                     f"{name} would make a block of {largest / 1e9:.3g} GB in the file, and "
-                    f"NetCDF-3 allows {_LARGEST / 1e9:.3g} GB; use fewer places or gauge samples"
+                    f"NetCDF-3 allows {_LARGEST / 1e9:.3g} GB; use fewer places or gauge samples, "
+                    "or with Coast keep less of each snapshot, by the fields or grid of solve"
                 )
             entries[name] = (
                 _text(name)

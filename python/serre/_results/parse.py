@@ -54,7 +54,7 @@ class Contents:
         self._file = file
         file.seek(0)
         self._offset_bytes = _offset_bytes(file.read(4))
-        self._records = self._number()
+        self._records = self._counted = self._number()
         self._dims = [(self._name(), self._number()) for _ in self._list(DIMENSIONS)]
         self.attrs = self._attributes()
 
@@ -84,6 +84,12 @@ class Contents:
         for name, entry in self.entries.items():
             if entry.by_record:
                 self.entries[name] = entry._replace(shape=(self._records, *entry.shape[1:]))
+
+    def has_grown(self) -> bool:
+        """Whether a run has added records since the header was read."""
+        count = np.empty(4, np.uint8)
+        self._fill(4, count)
+        return int.from_bytes(count.tobytes(), "big") != self._counted
 
     def keep_open(self) -> None:
         """Lets `read` go on after the file is closed or replaced."""

@@ -48,6 +48,10 @@ def require_sound(earlier: Record) -> None:
     if earlier._schema.format < 2:
         return
     remedy = "continue from the file as serre wrote it, or start from the first state"
+    if fault := earlier._out_of_step:
+        if all(name in earlier._values for name in earlier._schema.state):
+            remedy += ', or do without them by xarray\'s drop_dims("copy")'
+        raise ValueError(f"the earlier run's {fault}; {remedy}")
     for row in earlier._rows:
         if row.join and row.dims and row.name != "arrival":
             values = earlier._space.blanked(earlier._array(row.name), 0.0)
@@ -62,7 +66,7 @@ def require_sound(earlier: Record) -> None:
             if not np.array_equal(kept, last, equal_nan=True):
                 raise ValueError(
                     f"the earlier run's {LAST}{row.name} is not its {row.name} at t = "
-                    f"{earlier.t[-1]:g} s, as when snapshots are removed from a file; {remedy}"
+                    f"{earlier.t[-1]:g} s, as when another program has changed it; {remedy}"
                 )
 
 

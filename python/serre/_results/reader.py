@@ -22,13 +22,18 @@ from .layout import stored_type
 from .ondisk import OnDisk
 from .parse import Contents, FileError, damaged, foreign
 from .record import STATS, Record
-from .schema import GRID, LAST, MEMORY, RAW, SCHEMAS, Quantity, Schema
+from .schema import COPY, COPY_TIME, GRID, LAST, MEMORY, RAW, SCHEMAS, Quantity, Schema
 from .space import Space, plain
 from .view import WET
-from .writer import COPY
 
 #: A smaller file is read whole even if asked for lazily, and can then be changed without harm.
 _MAPPED_FROM = 1 << 25
+#: How often to begin again with a file whose run writes faster than it is read.
+_ATTEMPTS = 100
+
+
+class _OvertakenError(FileError):
+    """A run has written over the row along `copy` that was being read."""
 
 
 def read(path: _paths.PathLike, lazy: bool, mesh: object = None) -> Record:
@@ -38,19 +43,32 @@ def read(path: _paths.PathLike, lazy: bool, mesh: object = None) -> Record:
     """
     source = _paths.source(path)
     with _paths.naming(source), io.FileIO(source) as file:
-        return read_open(file, source, lazy, mesh)
+        record = read_open(file, source, lazy, mesh)
+    if fault := record._out_of_step:
+        _checks.warn(
+            f"{source}: its {fault}. The snapshots are right, but to continue the run, use the "
+            "file as serre wrote it"
+        )
+    return record
 
 
 def read_open(file: io.FileIO, path: Path, lazy: bool, mesh: object = None) -> Record:
     try:
-        contents = Contents(file)
-        version = _format(contents.attrs.get("serre_format"))
-        contents.read_variables()
-        lazy = lazy and contents.size >= _MAPPED_FROM
-        schema, strip = _schema(contents, version), mesh if isinstance(mesh, Strip) else None
-        return _record(contents, schema, Path(os.path.realpath(path)), lazy, strip)
+        for _ in range(_ATTEMPTS - 1):
+            with contextlib.suppress(_OvertakenError):
+                return _attempt(file, path, lazy, mesh)
+        return _attempt(file, path, lazy, mesh)
     except FileError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _attempt(file: io.FileIO, path: Path, lazy: bool, mesh: object) -> Record:
+    contents = Contents(file)
+    version = _format(contents.attrs.get("serre_format"))
+    contents.read_variables()
+    lazy = lazy and contents.size >= _MAPPED_FROM
+    schema, strip = _schema(contents, version), mesh if isinstance(mesh, Strip) else None
+    return _record(contents, schema, Path(os.path.realpath(path)), lazy, strip)
 
 
 def _format(version: object) -> int:
@@ -106,14 +124,12 @@ def _record(
         space = schema.space(strip)
     if on_disk:
         contents.keep_open()
-    values: dict[str, Any] = {}
-    for row in (row for row in names if not row.of_mesh):
+    values, copy_time = _restart(contents, {r: names[r] for r in names if r.restart}, space)
+    for row in (row for row in names if not (row.of_mesh or row.restart)):
         rows = functools.partial(_read, contents, row, names[row], space.portion())
         if row in on_disk:
             shape = lengths["time"], *rows(range(1)).shape[1:]
             values[row.name] = OnDisk(rows, shape, row.dtype, path)
-        elif row.restart:
-            values[row.name] = rows(range(lengths["time"] % 2, lengths["time"] % 2 + 1))[0, ...]
         else:
             values[row.name] = rows(None)
     with _as_damage():
@@ -132,7 +148,36 @@ def _record(
         _schema=schema,
         _values=values,
         _path=str(path),
+        _copy_time=copy_time,
     )
+
+
+def _restart(
+    contents: Contents, names: dict[Quantity, str], space: Space
+) -> tuple[dict[str, Any], float | None]:
+    """The last snapshot's row along `copy`; or if it has none, the latest row and its time."""
+    if not names:
+        return {}, None
+    entry = contents.entries.get(COPY_TIME)
+    if entry is None:
+        raise damaged(f"it has no variable {COPY_TIME!r}")
+    if (entry.dims, entry.shape, entry.dtype) != ((COPY,), (2,), stored_type(np.float64)):
+        raise damaged(f"its variable {COPY_TIME!r} has the wrong shape or type")
+    count = contents.entries["time"].shape[0]
+    last, times = contents.read("time", range(count - 1, count))[0], contents.read(COPY_TIME)
+    copy = max((0, 1), key=lambda k: (times[k] == last, math.isfinite(times[k]), times[k]))
+    values = {
+        row.name: _read(contents, row, name, space.portion(), range(copy, copy + 1))[0, ...]
+        for row, name in names.items()
+    }
+    in_step = times[copy] == last
+    if not (in_step and contents.read(COPY_TIME)[copy] == last) and contents.has_grown():
+        raise _OvertakenError(
+            "a run writes the file faster than it can be read; load it when the run has ended"
+        )
+    if not math.isfinite(times[copy]):
+        raise damaged(f"its {COPY_TIME} is {times.tolist()}")
+    return values, None if in_step else float(times[copy])
 
 
 @contextlib.contextmanager

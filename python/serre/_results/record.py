@@ -12,12 +12,12 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base import _reference
+from .._base import _checks, _reference
 from .._base._checks import Array
 from .._inputs._rasters.frame import Frame
 from . import statistics
 from .ondisk import OnDisk
-from .schema import GRID, LAST, VOLUMES, Quantity, Schema
+from .schema import BREAKING, GRID, LAST, MEMORY, VOLUMES, Quantity, Schema
 from .space import Flags, Grid, Space
 
 Values: TypeAlias = Mapping[str, NDArray[Any] | OnDisk]
@@ -53,6 +53,8 @@ class Record:
     _values: Values
     #: The file that this was read from.
     _path: str | None = None
+    #: The time of its restart quantities, if another program has left them without their snapshot.
+    _copy_time: float | None = None
 
     @classmethod
     def _of(cls, record: Record) -> Self:
@@ -256,7 +258,7 @@ class Record:
     @property
     def _film(self) -> float:
         """The depth in m under which land counts as dry."""
-        first = self._values["eta"][0] if "eta" in self._values else self._last("eta")
+        first = self._values["eta"][0] if "eta" in self._values else self._array(LAST + "eta")
         return _WET * min(_reference.of_run(self.settings, self.bed, first).depth, _DEEPEST)
 
     def _wet(self, eta: Array, shallow: Flags, film: float) -> Flags:
@@ -265,8 +267,36 @@ class Record:
     def _last(self, name: str) -> NDArray[Any]:
         """A quantity as it was at the end."""
         if LAST + name in self._values:
-            return self._array(LAST + name)
-        return self._values[name][-1] if self._schema[name].by_time else self._array(name)
+            if self._copy_time is None:
+                return self._array(LAST + name)
+            if name not in self._values:
+                _checks.warn(
+                    f"this run has {name} on the nodes only at t = {self._copy_time:.10g} s, which "
+                    f"stands in for t = {self.t[-1]:.10g} s; use the file as serre wrote it"
+                )
+                return self._array(LAST + name)
+        row = self._schema[name]
+        values = self._values[name][-1] if row.by_time else self._array(name)
+        return values & (VOLUMES | BREAKING) if row.dtype is np.int8 else values
+
+    @property
+    def _out_of_step(self) -> str | None:
+        """What does not belong to the last snapshot, in words. Statistics that had ended by then
+        are right whenever they were written."""
+        if self._copy_time is None:
+            return None
+        last = float(self.t[-1])
+        names = [name for name in self._values if name.startswith(LAST) or name in MEMORY]
+        if self._moments:
+            start, end = statistics.span(self._moments)
+            if end > last + 1e-9 * (end - start) + 1e-14 * abs(last):
+                names.append(f"statistics (from {start:.10g} to {end:.10g} s)")
+        if not names:
+            return None
+        return (
+            f"{', '.join(names)} belong to t = {self._copy_time:.10g} s and not to the last "
+            f"snapshot, at t = {last:.10g} s, as when snapshots are removed from a file"
+        )
 
     def _with(self, values: Values, **changes: Any) -> Self:
         return dataclasses.replace(self, _values={**self._values, **values}, **changes)

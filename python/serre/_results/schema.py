@@ -23,8 +23,12 @@ from .space import Dims, Line, Plane, Space
 LAST, GRID = "last_", "grid_"
 #: What the matched zones along each axis remember.
 MEMORY = ("memory_x", "memory_y")
-#: The bit of an element's flags that says it is solved by finite volumes.
-VOLUMES = 1
+#: The bits of an element's flags: it is solved by finite volumes, and it breaks. Any others are a
+#: later release's, which are kept in files and otherwise ignored.
+VOLUMES, BREAKING = 1, 2
+#: A file has each restart quantity twice, along this dimension. The variable gives the time of the
+#: snapshot that each row belongs to, or NaN for a row that is not whole.
+COPY, COPY_TIME = "copy", "copy_time"
 
 
 def latest(_earlier: Any, later: Any) -> Any:

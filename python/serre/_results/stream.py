@@ -19,9 +19,10 @@ from .extras import Extras
 from .parse import Contents
 from .parts import concatenated, following
 from .record import Record
+from .schema import COPY_TIME
 from .space import Grid
 from .view import View
-from .writer import Writer
+from .writer import Writer, copy_for
 
 
 class _Plan(NamedTuple):
@@ -166,6 +167,9 @@ class Stream:
                 "gauge_time" not in contents.entries
                 or np.array_equal(contents.read("gauge_time"), times)
             )
+            if in_place and any(row.restart for row in earlier._rows):
+                # The next snapshot must not be written over the row that counts.
+                in_place = contents.read(COPY_TIME)[copy_for(earlier.t.size)] == earlier.t[-1]
         if self._team.first(lambda: in_place):
             self._held = _Open(self._opened(), earlier.mesh, writer, *_extent(earlier))
 

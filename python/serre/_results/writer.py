@@ -16,12 +16,17 @@ from .._base._team import ALONE, Put, Team
 from .extras import Extras, overlaid
 from .layout import CHUNK, Attributes, Layout, Variable
 from .record import Record
+from .schema import COPY, COPY_TIME
 from .view import Variables, View, attributes, film_of
 
 #: The stats have this much room, so that they can change in place.
 _STATS = 256
-#: A restart quantity is stored twice over. The count of snapshots says which copy is whole.
-COPY = "copy"
+_COPY_TIME = {"long_name": "time of the snapshot that each row belongs to", "units": "s"}
+
+
+def copy_for(count: int) -> int:
+    """The row along `copy` that is written with that many snapshots. They take turns."""
+    return count % 2
 
 
 def put(file: io.FileIO | None, offset: int, data: bytes | memoryview) -> None:
@@ -51,10 +56,15 @@ class Writer:
             {row.name: missing for row in like._rows if row.is_reading} | {"gauge_time": times}
         )
         fixed = view.mesh(like) | view.others(blank, [q for q in like._rows if not q.by_time])
-        for name in (row.name for row in like._rows if row.restart):
+        self._restart = [row.name for row in like._rows if row.restart]
+        for name in self._restart:
             dims, values, _ = fixed[name]
             both = np.broadcast_to(values, (2, *values.shape))
             fixed[name] = fixed[name]._replace(dims=(COPY, *dims), values=both)
+        if self._restart:
+            fixed[COPY_TIME] = Variable((COPY,), np.full(2, np.nan), _COPY_TIME)
+        #: The count of snapshots and the time for which a row along `copy` was last completed.
+        self._completed: tuple[int, float] | None = None
         self._room = times.size
         self._fixed = extras.annotate(fixed) | extras.fixed(self._room)
         first = self._by_time(like._snapshots(slice(1)), 0)
@@ -92,21 +102,35 @@ class Writer:
     def add(self, file: io.FileIO | None, record: Record, snapshot: int, sample: int) -> None:
         """Writes its snapshots from that one on, and its gauges from that sample on.
 
-        The header changes last, so that the file is whole at every moment.
+        The header changes last, so that the file is whole at every moment. The spare row along
+        `copy` has no time while it is written, and gets one when every process's strip is in.
         """
         count = snapshot + record.t.size
+        copy = copy_for(count)
+        time = float(record.t[-1]) if record._copy_time is None else record._copy_time
+        # If an interrupted call is repeated, the header may already count on this row.
+        if self._completed != (count, time):
+            self._stamp(file, copy, math.nan)
         with self._team.funnel(functools.partial(put, file)) as out:
             (self._add_strips if self._cut else self._add_snapshots)(out, record, snapshot)
             for row in record._rows:
                 if row.is_reading and row.name in self._fixed:
                     self._write(out, row.name, record._array(row.name), first=sample)
                 elif row.restart:
-                    self._write(out, row.name, record._array(row.name)[np.newaxis], first=count % 2)
+                    self._write(out, row.name, record._array(row.name)[np.newaxis], first=copy)
             changing = [q for q in record._rows if q.derived or (q.join and not q.restart)]
             for name, variable in self.view.others(record, changing).items():
                 self._write(out, name, variable.values)
+        # A row has no values for statistics that begin only after it.
+        if all(name in record._values for name in self._restart):
+            self._stamp(file, copy, time)
+            self._completed = count, time
         if file is not None:
             put(file, 0, self._layout.opening(count, self._attributes(record)))
+
+    def _stamp(self, file: io.FileIO | None, copy: int, time: float) -> None:
+        if self._restart:
+            self._write(functools.partial(put, file), COPY_TIME, np.array([time]), first=copy)
 
     def _write(
         self, out: Put, name: str, values: NDArray[Any], snapshot: int = 0, first: int = 0
