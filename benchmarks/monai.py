@@ -20,11 +20,18 @@ GAUGES = [(4.521, 1.196), (4.521, 1.696), (4.521, 2.196)]
 END = 22.5
 
 
+def halved(edges: Array, start: float, end: float) -> Array:
+    middles = (edges[1:] + edges[:-1]) / 2
+    return np.union1d(edges, middles[(middles > start) & (middles < end)])
+
+
 def solve(data: Path, size: float = 2, **options: Any) -> serre.Solution:
-    """`size` is the elements' length in depths."""
+    """`size` is the elements' length in depths. Under 2, it is only so around the valley."""
     bed = serre.read_raster(data / "monai/Benchmark_2_Bathymetry.txt", positive="down")
     wave = serre.waves.Record(serre.read_table(data / "monai/Benchmark_2_input.txt"))
-    mesh = serre.Mesh2D.for_bed(bed, size=size)
+    mesh = serre.Mesh2D.for_bed(bed, size=max(size, 2))
+    for _ in range(round(np.log2(2 / size))):
+        mesh = serre.Mesh2D(halved(mesh.x_edges, 4.7, 5.3), halved(mesh.y_edges, 1.55, 2.25), 5)
     coast = serre.Coast(mesh, bed=bed, boundary={"west": serre.Open(wave)}, manning=0.01)
     return coast.solve(times=END, gauges=GAUGES, gauge_interval=0.05, **options)
 

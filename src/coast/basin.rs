@@ -6,7 +6,7 @@ use super::joints::{Joints, SMOOTH, SOLID, WALL};
 use super::volumes::{Width, widths};
 use crate::error::Result;
 use crate::operators::{Buffer, V};
-use crate::plane::{Cell, Nodes, Plane, Skin, cells};
+use crate::plane::{Cell, Nodes, NodesMut, Plane, Skin, cells, faces};
 
 /// Water thinner than this share of the shortest element does not move.
 const FILM: f64 = 1e-7;
@@ -71,7 +71,8 @@ impl Basin {
             let levels = (0..plane.size).map(|i| bed[plane.slot(e, i)]);
             levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
         };
-        let slope = slope(&plane, &bed, &dead)?;
+        let walls = plane.bordered(|e| f64::from(dead[e]))?;
+        let slope = slope(&plane, &bed, &walls)?;
         let flat = slope.chunks(plane.dims() * plane.span());
         let flat: Vec<bool> = flat.map(|block| block.iter().all(|&slope| slope == 0.0)).collect();
         let (mut level, near) =
@@ -87,7 +88,7 @@ impl Basin {
         let length = shortest.min(100.0 * depth);
         Ok(Self {
             relief: (0..plane.slots()).map(relief).collect(),
-            walls: plane.bordered(|e| f64::from(dead[e]))?,
+            walls,
             widths: widths(&plane.axes[0].element),
             flat,
             level,
@@ -131,6 +132,13 @@ pub fn at<S: Simd, const D: usize>(field: &[Nodes<S>; D], node: usize) -> [V<S>;
     value
 }
 
+#[inline(always)]
+pub fn views<'a, S: Simd, const D: usize>(fields: &'a [NodesMut<S>; D]) -> [Nodes<'a, S>; D] {
+    let mut views = [fields[0].view(); D];
+    views[D - 1] = fields[D - 1].view();
+    views
+}
+
 /// The components across and along a face of this axis.
 #[inline(always)]
 pub fn turned<S: Simd, const D: usize>(u: [V<S>; D], axis: usize) -> [V<S>; 2] {
@@ -144,14 +152,14 @@ pub fn turned<S: Simd, const D: usize>(u: [V<S>; D], axis: usize) -> [V<S>; 2] {
 /// Writes a field's values on every face.
 #[inline(always)]
 pub fn show<S: Simd, const D: usize>(cell: &Cell<S, D>, f: Nodes<S>, skin: &mut [f64]) {
-    for face in cell.faces() {
+    faces!(|face| {
         for j in 0..cell.along {
             cell.show(skin, face, j, [f.at(face.node(cell.n, j))]);
         }
-    }
+    });
 }
 
-fn slope(plane: &Plane, bed: &[f64], dead: &[bool]) -> Result<Buffer> {
+fn slope(plane: &Plane, bed: &[f64], walls: &[f64]) -> Result<Buffer> {
     #[inline(always)]
     fn derive<S: Simd, const D: usize>(
         cell: &Cell<S, D>,
@@ -163,7 +171,9 @@ fn slope(plane: &Plane, bed: &[f64], dead: &[bool]) -> Result<Buffer> {
     }
 
     let (mut joints, mut skin) = (Joints::new(plane), Skin::<1>::new(plane));
-    joints.update(plane, &plane.bordered(|e| if dead[e] { SOLID } else { SMOOTH })?, [WALL; 4]);
+    let classes: Vec<_> =
+        walls.iter().map(|&dead| if dead > 0.0 { SOLID } else { SMOOTH }).collect();
+    joints.update(plane, &classes, [WALL; 4]);
     plane.each([&mut skin.data], |tile, [skin]| {
         cells!(plane, tile, |cell| show(cell, cell.field(bed), skin));
     });

@@ -3,15 +3,14 @@
 use pulp::Simd;
 
 use super::Scene;
-use super::basin::{at, dot, show, turned};
+use super::basin::{at, dot, show, turned, views};
 use super::impulse::{Impulse, Matrix};
 use super::joints::{OPEN, SMOOTH};
 use super::pace::wavenumber;
-use super::regime::{KAPPA, velocity};
-use super::rim::Datum;
+use super::regime::{KAPPA, lift, velocity};
 use crate::error::Result;
 use crate::operators::Buffer;
-use crate::plane::{Cell, Nodes, NodesMut, Plane, Room, Skin, cells};
+use crate::plane::{Cell, Nodes, NodesMut, Plane, Room, Skin, cells, faces};
 
 /// The places in the skin of the water: h, η, u across and along the face, χu·∇π, s, and
 /// across the face u r and 3μπz/h²; and how many times stiffer B makes the shortest waves' head.
@@ -29,6 +28,8 @@ pub mod trace {
 
 /// A smooth element fails where its depth is under so many films.
 pub const THINNEST: f64 = 50.0;
+/// The same for finite volumes, which leaves room for rounding.
+pub const EMPTIEST: f64 = -1e-5;
 
 pub enum Outcome {
     Found,
@@ -69,10 +70,11 @@ impl Flow {
     pub fn find(&mut self, scene: &Scene, goal: f64) -> Result<Outcome> {
         let (Self { u, water, dry, impulse }, plane) = (self, &scene.basin.plane);
         let mut flaws = vec![[0.0]; plane.tiles()];
-        let outs = [u, &mut water.data, &mut impulse.search.data, &mut dry[..]];
-        plane.sweep(&mut flaws, outs, |tile, [flaws], [u, water, start, dry]| {
-            cells!(plane, tile, |cell| {
-                *flaws += f64::from(begin(cell, scene, [u, water, start], &mut dry[cell.local]))
+        let Impulse { inverse, search, .. } = impulse;
+        let outs = [u, inverse, &mut water.data, &mut search.data, &mut dry[..]];
+        plane.sweep(&mut flaws, outs, |tile, [flaws], [a, b, c, d, dry]| {
+            cells!(hot plane, tile, |cell| {
+                *flaws += f64::from(begin(cell, scene, [a, b, c, d], &mut dry[cell.local]))
             });
         });
         if plane.sum(flaws.into_iter())?[0] > 0.0 {
@@ -84,19 +86,19 @@ impl Flow {
         if !impulse.solve(scene, Matrix::Whole, u, goal)? {
             return Ok(Outcome::Unsolved);
         }
-        let Impulse { past: [newest, ..], residual, lean, direction, work, search, flux, .. } =
-            impulse;
-        let given = (&newest.solution[..], &residual[..], &*search);
+        let Impulse { past, residual, inverse, lean, direction, work, search, flux, .. } = impulse;
+        let newest = &mut past[0];
+        let given = ([&newest.solution[..], residual, inverse], &*search);
         let outs = [u, lean, direction, work, &mut newest.product, &mut water.data[..]];
         plane.each(outs, |tile, [a, b, c, d, e, f]| {
             let room = &mut Room::new(plane);
-            cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
+            cells!(hot plane, tile, |cell| if scene.is_dispersive(cell) {
                 recover(cell, scene, given, room, [a, b, c, d, e, f])
             });
         });
         water.share(plane)?;
         plane.each([work, &mut flux.data], |tile, [bernoulli, skin]| {
-            cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
+            cells!(hot plane, tile, |cell| if scene.is_dispersive(cell) {
                 let mut bernoulli = cell.field_mut(bernoulli);
                 scene.regime.joints.add_outer(cell, (water, trace::SHEARED), &mut bernoulli);
                 show(cell, bernoulli.view(), skin);
@@ -112,8 +114,9 @@ impl Flow {
         if !scene.basin.physics.dispersion {
             return Ok(true);
         }
-        plane.each([&mut impulse.search.data], |tile, [start]| {
+        plane.each([&mut impulse.inverse, &mut impulse.search.data], |tile, [inverse, start]| {
             cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
+                invert(cell, scene, inverse);
                 show_start(cell, scene, cell.vector(u), start)
             });
         });
@@ -135,7 +138,7 @@ impl Flow {
 fn begin<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
-    [u, water, start]: [&mut [f64]; 3],
+    [u, inverse, water, start]: [&mut [f64]; 4],
     dry: &mut f64,
 ) -> bool {
     let Scene { basin, regime, .. } = scene;
@@ -148,8 +151,9 @@ fn begin<S: Simd, const D: usize>(
     let was_dry = std::mem::replace(dry, f64::from(high.greatest() <= basin.film)) > 0.0;
     if scene.is_dispersive(cell) {
         let (slope, give) = (cell.vector(&basin.slope), cell.field(&regime.give));
+        let inverse = invert(cell, scene, inverse);
         for i in 0..cell.size {
-            let found = velocity(at(&m, i), at(&slope, i), give.at(i), basin.inverse(h.at(i)));
+            let found = velocity(at(&m, i), at(&slope, i), give.at(i), inverse.at(i));
             sum += dot(found, found);
             for k in 0..D {
                 u[k].set(i, found[k]);
@@ -166,7 +170,7 @@ fn begin<S: Simd, const D: usize>(
             }
         }
         let (bed, u, zero) = (cell.field(&basin.bed), views(&u), cell.zero);
-        for face in cell.faces() {
+        faces!(|face| {
             for j in 0..cell.along {
                 let i = face.node(cell.n, j);
                 let (h, [across, along]) = (basin.mobile(h.at(i)), turned(at(&u, i), face.axis()));
@@ -177,17 +181,23 @@ fn begin<S: Simd, const D: usize>(
                     [h, h + bed.at(i), across, along, zero, zero, zero, zero, zero],
                 );
             }
-        }
+        });
     }
-    let floor = regime.lanes(cell, SMOOTH).pick(cell.splat(THINNEST), cell.splat(-1.0));
+    let floor = regime.lanes(cell, SMOOTH).pick(cell.splat(THINNEST), cell.splat(EMPTIEST));
     (floor * basin.film).above(low).any() || !sum.total().is_finite()
 }
 
 #[inline(always)]
-pub fn views<'a, S: Simd, const D: usize>(fields: &'a [NodesMut<S>; D]) -> [Nodes<'a, S>; D] {
-    let mut views = [fields[0].view(); D];
-    views[D - 1] = fields[D - 1].view();
-    views
+fn invert<'a, S: Simd, const D: usize>(
+    cell: &Cell<S, D>,
+    scene: &Scene,
+    out: &'a mut [f64],
+) -> NodesMut<'a, S> {
+    let (h, mut out) = (cell.state(scene.state).0, cell.field_mut(out));
+    for i in 0..cell.size {
+        out.set(i, scene.basin.inverse(h.at(i)));
+    }
+    out
 }
 
 #[inline(always)]
@@ -198,12 +208,12 @@ fn show_start<S: Simd, const D: usize>(
     start: &mut [f64],
 ) {
     let (h, bed) = (cell.state(scene.state).0, cell.field(&scene.basin.bed));
-    for face in cell.faces() {
+    faces!(|face| {
         for j in 0..cell.along {
             let i = face.node(cell.n, j);
             cell.show(start, face, j, [h.at(i) + bed.at(i), u[face.axis()].at(i), cell.zero]);
         }
-    }
+    });
 }
 
 /// From π to u, ∇π, χu·∇π and this element's part of B.
@@ -211,7 +221,7 @@ fn show_start<S: Simd, const D: usize>(
 fn recover<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
-    (pi, residual, search): (&[f64], &[f64], &Skin<3>),
+    ([pi, residual, inverse], search): ([&[f64]; 3], &Skin<3>),
     room: &mut Room,
     [u, lean, carried, bernoulli, product, water]: [&mut [f64]; 6],
 ) {
@@ -221,58 +231,67 @@ fn recover<S: Simd, const D: usize>(
     let (mut u, mut lean) = (cell.fields_mut::<D>(u), cell.fields_mut::<D>(lean));
     let (mut carried, mut bernoulli) = (cell.field_mut(carried), cell.field_mut(bernoulli));
     let ([mut climb, mut lifted], [mut w, mut edge]) = cell.room(room);
-    let (mut product, mu) = (cell.field_mut(product), basin.physics.shear);
+    let (mut product, inverse, mu) =
+        (cell.field_mut(product), cell.field(inverse), basin.physics.shear);
     regime.joints.gradient(cell, pi, (search, 2), &mut w);
     let open = scene.edges(cell, &mut edge);
     for i in 0..cell.size {
         product.set(i, product.at(i) - residual.at(i));
-        let (pi, inverse, slope) = (pi.at(i), basin.inverse(h.at(i)), at(&slope, i));
-        let (gradient, share, on) = (at(&views(&w), i), pi * inverse, give.at(i).positive());
-        let (mut push, mut shear) = (at(&m, i), cell.zero);
+        let (pi, inverse) = (pi.at(i), inverse.at(i));
+        let (weight, mut shear) = (inverse * inverse * mu, cell.zero);
         for k in 0..D {
-            push[k] = (push[k] - gradient[k]).minus(slope[k], share * 1.5);
+            let (gradient, leaning) = (w[k].at(i), lean[k].at(i) * pi);
+            let z = gradient - leaning;
+            shear = shear.plus(z, leaning.minus(z, cell.splat(0.5)));
+            w[k].set(i, z * (weight * (pi * 3.0)));
+            lean[k].set(i, gradient);
+        }
+        bernoulli.set(i, shear * weight);
+    }
+    for i in 0..cell.size {
+        let (pi, inverse, slope, mut push) = (pi.at(i), inverse.at(i), at(&slope, i), at(&m, i));
+        for k in 0..D {
+            push[k] = (push[k] - lean[k].at(i)).minus(slope[k], pi * 1.5 * inverse);
             if open {
                 push[k] = push[k].minus(edge[k].at(i), pi);
             }
-            let leaning = lean[k].at(i) * pi;
-            let z = gradient[k] - leaning;
-            shear = shear.plus(z, leaning - z * 0.5);
-            w[k].set(i, z * share * inverse * (3.0 * mu));
-            lean[k].set(i, gradient[k]);
         }
         let found = velocity(push, slope, give.at(i), inverse);
         for k in 0..D {
             u[k].set(i, found[k]);
         }
-        let (s, rise) = (on.keep(dot(found, slope)), share * inverse);
-        let own = s * (rise * 1.5 - s * (0.5 * KAPPA)) - rise * rise * 4.5;
-        bernoulli.set(i, own.plus(shear * mu, inverse * inverse));
-        carried.set(i, on.keep(dot(found, gradient)));
-        climb.set(i, s);
-        lifted.set(i, (share * 1.5).plus(h.at(i) * KAPPA, s));
     }
-    regime.joints.add_divergence(cell, &w, &mut bernoulli);
-    for face in cell.faces() {
-        let Some(outside) = rim.at(cell, face) else { continue };
+    for i in 0..cell.size {
+        let (u, inverse, on) = (at(&views(&u), i), inverse.at(i), give.at(i).positive());
+        let (s, share) = (on.keep(dot(u, at(&slope, i))), pi.at(i) * inverse);
+        let rise = share * inverse;
+        let own = bernoulli.at(i).minus(rise * 4.5, rise);
+        bernoulli.set(i, own.plus(s, (rise * 1.5).minus(s, cell.splat(0.5 * KAPPA))));
+        carried.set(i, on.keep(dot(u, at(&views(&lean), i))));
+        climb.set(i, s);
+        lifted.set(i, lift(h.at(i), s, share));
+    }
+    regime.joints.add_divergence(cell, views(&w), &mut bernoulli);
+    faces!(|face| if let Some(outside) = rim.at(cell, face) {
         let joint = regime.joints.at(cell, face);
         for j in 0..cell.along {
             let (i, lift) = (face.node(cell.n, j), joint.is(OPEN).keep(joint.lift));
             let inflow = (-lift * u[face.axis()].at(i)).max(cell.zero);
-            let lost = inflow * (pi.at(i) - outside.at(j, Datum::Impulse));
+            let lost = outside.lost(j, inflow, pi.at(i));
             carried.add(i, give.at(i).positive().keep(lost));
             bernoulli.add(i, lift * w[face.axis()].at(i));
         }
-    }
+    });
     // B has the term −9μπ²∇²η/h³, of which the stiffest mode at a face feels about 0.8.
     let factor = 0.8 * 9.0 * mu * wavenumber(cell.n).powi(2) / basin.physics.gravity;
     let (bed, u, factor) =
         (cell.field(&basin.bed), views(&u), dot(cell.scale, cell.scale) * factor);
-    for face in cell.faces() {
+    faces!(|face| {
         for j in 0..cell.along {
             let (i, axis) = (face.node(cell.n, j), face.axis());
             let (h, [across, along]) = (basin.mobile(h.at(i)), turned(at(&u, i), axis));
             let (level, lifted) = (h + bed.at(i), across * lifted.at(i));
-            let (inverse, pi) = (basin.inverse(h), pi.at(i));
+            let (inverse, pi) = (inverse.at(i), pi.at(i));
             let stiffness = factor * (pi * inverse) * (pi * inverse) * inverse;
             let values = [
                 h,
@@ -287,7 +306,7 @@ fn recover<S: Simd, const D: usize>(
             ];
             cell.show(water, face, j, values);
         }
-    }
+    });
 }
 
 #[inline(always)]
@@ -308,7 +327,7 @@ fn momentum<S: Simd, const D: usize>(
         for i in 0..cell.size {
             let (h, pi, slope) = (h.at(i), pi.at(i), at(&slope, i));
             let climb = give.at(i).positive().keep(dot(slope, at(&u, i)));
-            let lifted = h * climb * KAPPA + pi * basin.inverse(h) * 1.5;
+            let lifted = lift(h, climb, pi * basin.inverse(h));
             for k in 0..D {
                 let side = if open { edge[k].at(i) * pi } else { cell.zero };
                 m[k].add(i, side.plus(lifted, slope[k]).plus(basin.mobile(h), u[k].at(i)));

@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use crate::operators::{Buffer, Mask, V};
-use crate::plane::{Cell, Face, Nodes, NodesMut, Plane, Skin};
+use crate::plane::{Cell, Face, Nodes, NodesMut, Plane, Skin, faces};
 
 /// The classes of elements.
 pub const SMOOTH: f64 = 0.0;
@@ -70,13 +70,13 @@ impl Joints {
         for axis in 0..D {
             cell.derive(axis, f, &mut out[axis]);
         }
-        for face in cell.faces() {
+        faces!(|face| {
             let (joint, outer) = (self.at(cell, face), skin.outer(cell, face));
             for j in 0..cell.along {
                 let i = face.node(cell.n, j);
                 out[face.axis()].add(i, joint.lifted(outer.at(j, k) - f.at(i)));
             }
-        }
+        });
     }
 
     /// out += this element's part of div w, with every side of the mesh closed. That is minus
@@ -85,20 +85,20 @@ impl Joints {
     pub fn add_divergence<S: Simd, const D: usize>(
         &self,
         cell: &Cell<S, D>,
-        w: &[NodesMut<S>; D],
+        w: [Nodes<S>; D],
         out: &mut NodesMut<S>,
     ) {
         for axis in 0..D {
-            cell.add_derivative(axis, w[axis].view(), 1.0, out);
+            cell.add_derivative(axis, w[axis], 1.0, out);
         }
-        for face in cell.faces() {
+        faces!(|face| {
             let joint = self.at(cell, face);
             let factor = joint.smooth.pick(joint.half, joint.closed().keep(joint.lift));
             for j in 0..cell.along {
                 let i = face.node(cell.n, j);
                 out.set(i, out.at(i).minus(factor, w[face.axis()].at(i)));
             }
-        }
+        });
     }
 
     /// out += the neighbours' part of div w, where value `k` of `skin` is w across each face.
@@ -109,12 +109,12 @@ impl Joints {
         (skin, k): (&Skin<K>, usize),
         out: &mut NodesMut<S>,
     ) {
-        for face in cell.faces() {
+        faces!(|face| {
             let (joint, outer) = (self.at(cell, face), skin.outer(cell, face));
             for j in 0..cell.along {
                 out.add(face.node(cell.n, j), joint.lifted(outer.at(j, k)));
             }
-        }
+        });
     }
 }
 

@@ -33,10 +33,10 @@ pub use zones::Sponge;
 
 use crate::error::{Error, Point, Result};
 use crate::operators::{Buffer, Layout};
-use crate::plane::{Cell, NodesMut, Room, cells};
+use crate::plane::{Cell, NodesMut, Room, cells, faces};
 use crate::stepping::{Adaptive, Control, Scales, System};
 use edge::{Edge, NO_EDGE};
-use flow::{Flow, Outcome, THINNEST};
+use flow::{EMPTIEST, Flow, Outcome, THINNEST};
 use joints::OPEN;
 use matching::Memory;
 use rates::Forcing;
@@ -124,14 +124,13 @@ impl Scene<'_> {
         for component in out.iter_mut() {
             component.clear();
         }
-        for face in cell.faces() {
-            let Some(outside) = self.rim.at(cell, face) else { continue };
+        faces!(|face| if let Some(outside) = self.rim.at(cell, face) {
             let joint = self.regime.joints.at(cell, face);
             for j in 0..cell.along {
                 let share = outside.at(j, Datum::Theta) * self.basin.physics.shear - 1.0;
                 out[face.axis()].add(face.node(cell.n, j), joint.is(OPEN).keep(joint.lift * share));
             }
-        }
+        });
         true
     }
 }
@@ -192,7 +191,7 @@ impl Coast {
         let margin = |e: usize, i: usize| {
             let values = state[plane.slot_among(plane.fields, e, i)..].iter().step_by(plane.span());
             let square: f64 = values.clone().take(plane.fields).map(|value| value * value).sum();
-            let floor = if regime.is_rough(e) { -basin.film } else { THINNEST * basin.film };
+            let floor = basin.film * if regime.is_rough(e) { EMPTIEST } else { THINNEST };
             values.copied().next().filter(|_| square.is_finite()).map_or(f64::MIN, |h| h - floor)
         };
         let place = self.least(margin)?;
@@ -257,7 +256,7 @@ impl System for Coast {
         let plane = &self.basin.plane;
         plane.each([out], |tile, [out]| {
             let room = &mut Room::new(plane);
-            cells!(plane, tile, |cell| rates::write(cell, scene, given, room, out));
+            cells!(hot plane, tile, |cell| rates::write(cell, scene, given, room, out));
         });
         Ok(())
     }

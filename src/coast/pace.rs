@@ -17,7 +17,8 @@ use crate::stepping::{Pace, Track};
 /// The longest stable step times a frequency, and times a rate of decay: for the smooth scheme
 /// with each of the two methods.
 const REACH: [[f64; 2]; 2] = [[2.65, 2.7], [2.15, 4.5]];
-/// The same for finite volumes: each of the Euler steps has half this Courant number.
+/// The same for the flow in finite volumes, as the Courant number of an element's narrow end
+/// cells. Each of the Euler steps has half of it, and so cannot empty a cell.
 const COURANT: f64 = 1.8;
 /// Rates under this share of the speed of long waves are rounding.
 const STILL: f64 = 1e-11;
@@ -30,8 +31,7 @@ pub fn measure(scene: &Scene, flow: &Flow, track: &Track, rate: &[f64]) -> Resul
     let mut tiles = vec![[0.0_f64; 5]; plane.tiles()];
     plane.sweep(&mut tiles, [], |tile, found, []| {
         cells!(plane, tile, |cell| {
-            let covering = zones.iter().filter(|zone| zone.covers(cell.block));
-            let damping: f64 = covering.map(|zone| zone.fastest[cell.block]).sum();
+            let damping: f64 = zones.iter().map(|zone| zone.fastest[cell.block]).sum();
             let kind = scene.regime.kinds[cell.block];
             if kind.smooth {
                 found[0] = found[0].max(smooth_rate(cell, scene, flow, damping));
@@ -140,12 +140,16 @@ fn rough_rate<S: Simd, const D: usize>(cell: &Cell<S, D>, scene: &Scene, flow: &
     // Even on dry land a step is short enough to notice water that arrives.
     rate = rate.max(lifts * (g * basin.wet).sqrt());
     if !flow.is_dry(cell.block) {
+        // Waves may cross more of an end cell, since the next is wider. Computed spectra allow
+        // them Courant numbers of 2, 2.85 and 3.55 at degrees 1, 2 and from 3 on.
+        let share = COURANT / (0.6 * (cell.n + 1) as f64).min(3.0);
         for (row, up) in basin.widths[..cell.along].iter().enumerate() {
             for (i, across) in (row * cell.n..).zip(&basin.widths) {
-                let c = (h.at(i).max(cell.zero) * g).sqrt();
-                let mut sum = (u[0].at(i).abs() + c) * cell.scale[0] * across.inverse;
+                let c = (h.at(i).max(cell.zero) * (g * share * share)).sqrt();
+                let u = at(&u, i);
+                let mut sum = (u[0].abs() + c) * cell.scale[0] * across.inverse;
                 if D == 2 {
-                    sum = sum.plus(u[D - 1].at(i).abs() + c, cell.scale[D - 1] * up.inverse);
+                    sum = sum.plus(u[D - 1].abs() + c, cell.scale[D - 1] * up.inverse);
                 }
                 rate = rate.max(sum);
             }

@@ -6,7 +6,7 @@ use super::basin::{at, dot};
 use super::flow::{Flow, trace};
 use super::joints::{ROUGH, SMOOTH, SOLID};
 use super::matching::Memory;
-use super::regime::KAPPA;
+use super::regime::lift;
 use super::zones::Zone;
 use super::{Scene, smooth, volumes};
 use crate::operators::V;
@@ -142,7 +142,7 @@ fn relax<S: Simd, const D: usize>(
         if open {
             // The state's momentum also holds the side's own term.
             let climb = give.at(i).positive().keep(dot(at(&u, i), at(&slope, i)));
-            let r = h * climb * KAPPA + pi.at(i) * basin.inverse(h) * 1.5;
+            let r = lift(h, climb, pi.at(i) * basin.inverse(h));
             own = gradient.at(i).plus(h, u[axis].at(i)).plus(r, slope[axis].at(i));
         }
         let rate = h.positive().keep(rate.at(i));

@@ -126,3 +126,9 @@ pub fn velocity<S: Simd, const D: usize>(
     }
     z
 }
+
+/// r = κhs + 3π/2h, the momentum's part along the bed's slope, from h, s and π/h.
+#[inline(always)]
+pub fn lift<S: Simd>(h: V<S>, climb: V<S>, share: V<S>) -> V<S> {
+    (share * 1.5).plus(h * KAPPA, climb)
+}

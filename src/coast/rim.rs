@@ -101,6 +101,12 @@ impl<S: Simd> Outside<'_, S> {
     pub fn at(&self, j: usize, datum: Datum) -> V<S> {
         V::read(self.0, self.1, (j * DATA + datum as usize) * S::F64_LANES)
     }
+
+    /// The impulse by which water that flows in at this rate differs from that outside.
+    #[inline(always)]
+    pub fn lost(&self, j: usize, inflow: V<S>, pi: V<S>) -> V<S> {
+        inflow * (pi - self.at(j, Datum::Impulse))
+    }
 }
 
 impl Rim {

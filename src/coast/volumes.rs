@@ -203,10 +203,10 @@ fn through<S: Simd, const D: usize>(
     j: usize,
 ) -> Passage<S> {
     let (g, water, outer) =
-        (scene.basin.physics.gravity, &flow.water, flow.water.outer(cell, face));
+        (scene.basin.physics.gravity, flow.water.own(cell, face), flow.water.outer(cell, face));
     let [mut own, mut other] = [[cell.zero; 4]; 2];
     for k in [trace::DEPTH, trace::LEVEL, trace::ACROSS, trace::ALONG] {
-        own[k] = water.own(cell, face, j, k);
+        own[k] = water.at(j, k);
         let mirrored = if k == trace::ACROSS { -own[k] } else { own[k] };
         other[k] = joint.is(WALL).pick(mirrored, outer.at(j, k));
     }

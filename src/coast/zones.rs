@@ -55,6 +55,9 @@ impl Zone {
 
     /// Its target is the water outside an open side. It leaves the land alone.
     pub fn beside(basin: &Basin, face: Face, open: &Open) -> Option<Self> {
+        if open.rate.is_empty() {
+            return None;
+        }
         let (plane, axis) = (&basin.plane, face.axis());
         let (side, first) = (face.side().of(plane.axes[axis].nodes()), plane.own(1 - axis).start);
         let zone = Self::new(basin, axis, open.rate.len(), |element, node| {

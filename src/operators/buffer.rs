@@ -1,9 +1,12 @@
 //! Memory for states and fields.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The bytes in a cache line, and in the widest vector.
 const LINE: usize = 64;
+/// From so many numbers on, a buffer may get pages of its own.
+const LARGE: usize = 1 << 13;
 
 /// Numbers aligned for any vector.
 #[derive(Debug)]
@@ -16,8 +19,11 @@ impl Buffer {
     /// The system supplies large zeroed blocks page by page, to whichever thread first writes
     /// there. So threads share that cost, and stages that a run never needs take no memory.
     pub fn zeros(len: usize) -> Self {
-        let mut data = vec![0.0; len + LINE / size_of::<f64>()];
-        let start = data.as_ptr().addr().wrapping_neg() % LINE / size_of::<f64>();
+        // They all start a page, where fields read together would evict each other from the cache.
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        let lines = if len < LARGE { 0 } else { COUNT.fetch_add(1, Relaxed).wrapping_mul(19) % 64 };
+        let mut data = vec![0.0; len + (1 + lines) * LINE / size_of::<f64>()];
+        let start = (data.as_ptr().addr().wrapping_neg() % LINE + lines * LINE) / size_of::<f64>();
         data.truncate(start + len);
         Self { data, start }
     }

@@ -26,8 +26,8 @@ pub type Border<S> = [[V<S>; 4]; 4];
 /// Σₖ wₖ cₖ Dₖᵢ Dₖⱼ into wᵢ Dᵢⱼ [Sᵢ − Sⱼ + (cᵢ + cⱼ)/(xᵢ − xⱼ)], with Sᵢ = Σₖ cₖ/(xₖ − xᵢ),
 /// and into wᵢ Σₖ cₖ/(xₖ − xᵢ)² on the diagonal.
 pub struct Cauchy {
-    first: Folded,
-    second: Folded,
+    first: Folded<true>,
+    second: Folded<false>,
     /// [wᵢ Dᵢⱼ, wᵢ Dᵢⱼ/(xᵢ − xⱼ)], row after row.
     pairs: Vec<[f64; 2]>,
 }
@@ -54,8 +54,8 @@ impl Cauchy {
             [stiffness, stiffness * over(j, i)]
         };
         Self {
-            first: Folded::new(size, -1.0, over),
-            second: Folded::new(size, 1.0, |i, k| over(i, k).powi(2)),
+            first: Folded::new(size, over),
+            second: Folded::new(size, |i, k| over(i, k).powi(2)),
             pairs: (0..size * size).map(|at| pair(at / size, at % size)).collect(),
         }
     }

@@ -6,7 +6,7 @@
 use std::ops::Deref;
 
 use super::buffer::Buffer;
-use super::folded::Folded;
+use super::folded::Derivative;
 use super::lanes::{MAX_LANES, instruction_set};
 use super::layout::Layout;
 use crate::error::Point;
@@ -35,7 +35,7 @@ pub struct Grid {
     pub(super) linked: Vec<f64>,
     /// 1/m beside each face.
     pub(super) lift: Faces,
-    pub(super) derivative: Folded,
+    pub(super) derivative: Derivative,
 }
 
 impl Grid {
@@ -49,10 +49,10 @@ impl Grid {
         scale[elements..].fill(0.0);
         let mut linked = vec![1.0; blocks * lanes + 1];
         (linked[0], linked[elements]) = (f64::from(periodic), f64::from(periodic));
-        let derivative = Folded::new(size, -1.0, |i, j| mesh.element.row(i)[j]);
+        let derivative = Derivative::new(size, |i, j| mesh.element.row(i)[j]);
         Self {
             lift: Faces::new(&mesh, |e, node| 1.0 / mesh.weight(e, node)),
-            derivative: derivative.removing_constants(),
+            derivative,
             layout: Layout { arch, lanes, size, fields: 2, blocks, tile: TILE / lanes },
             mesh,
             periodic,

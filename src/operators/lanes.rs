@@ -29,7 +29,8 @@ pub fn instruction_set(lanes: usize) -> (Arch, usize) {
         .unwrap_or((Arch::Scalar, 1))
 }
 
-fn width<S: Simd>(_: S) -> usize {
+#[inline(always)]
+pub fn width<S: Simd>(_: S) -> usize {
     S::F64_LANES
 }
 
@@ -104,6 +105,12 @@ impl<S: Simd> V<S> {
     pub fn read(simd: S, data: &[f64], at: usize) -> Self {
         let bytes = bytemuck::cast_slice(&data[at..at + S::F64_LANES]);
         Self::new(simd, bytemuck::pod_read_unaligned(bytes))
+    }
+
+    /// The same, with the instructions of this vector.
+    #[inline(always)]
+    pub fn load(self, data: &[f64], at: usize) -> Self {
+        Self::read(self.simd, data, at)
     }
 
     #[inline(always)]

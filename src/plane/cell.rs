@@ -1,30 +1,71 @@
 //! One block of elements of a plane: its metric, and views of the fields on its nodes.
 
-use std::array::from_fn;
-
 use pulp::Simd;
 
 use super::Plane;
 use crate::mesh::Side;
 use crate::operators::{Buffer, Scratch, V, prefetch_line, vectors, vectors_mut};
 
-/// Runs `body` on each block of a tile, compiled for each instruction set and dimension.
+/// Runs `body` on each block of a tile, compiled for each instruction set and dimension. A `hot`
+/// one also gets copies for the usual degrees, which constant strides make up to a quarter faster.
 macro_rules! cells {
     ($plane:expr, $tile:expr, |$cell:ident| $body:expr) => {
+        $crate::plane::cells!($plane, $tile, |$cell| $body, [])
+    };
+    (hot $plane:expr, $tile:expr, |$cell:ident| $body:expr) => {
+        $crate::plane::cells!($plane, $tile, |$cell| $body, [
+            (1, 6, false) (2, 4, $plane.large) (2, 5, $plane.large) (2, 6, false) (2, 6, true)
+        ])
+    };
+    ($plane:expr, $tile:expr, |$cell:ident| $body:expr, [$(($d:tt, $n:tt, $large:expr))*]) => {
         $crate::operators::vectorized!($plane.arch, |simd| {
-            for block in $plane.blocks_of($tile) {
-                if $plane.dims() == 1 {
-                    let $cell = &$crate::plane::Cell::<_, 1>::new(simd, $plane, $tile, block);
-                    $body;
-                } else {
-                    let $cell = &$crate::plane::Cell::<_, 2>::new(simd, $plane, $tile, block);
-                    $body;
-                }
+            macro_rules! all {
+                ($dims:literal, $shape:expr) => {
+                    for block in $plane.blocks_of($tile) {
+                        let at = [$tile, block];
+                        let $cell = &$crate::plane::Cell::<_, $dims>::new(simd, $plane, $shape, at);
+                        $body;
+                    }
+                };
+            }
+            match ($plane.dims(), $plane.n) {
+                $(($d, $n) if $crate::operators::width(simd) > 1 && $plane.large == $large => {
+                    all!($d, ($n, $large))
+                })*
+                (1, n) => all!(1, (n, false)),
+                (_, n) => all!(2, (n, $plane.large)),
             }
         })
     };
 }
 pub(crate) use cells;
+
+/// Runs `body` on each face of a block. It is written out for each, so that its axis is a constant.
+macro_rules! faces {
+    (|$face:ident| $body:expr) => {
+        $crate::plane::faces!(|$face| $body, 0 1 2 3)
+    };
+    (|$face:ident| $body:expr, $($index:literal)*) => {{$(
+        if $index < 2 * D {
+            let $face = $crate::plane::Face($index);
+            $body;
+        }
+    )*}};
+}
+pub(crate) use faces;
+
+/// The same for each axis.
+macro_rules! axes {
+    (|$axis:ident| $body:expr) => {{
+        let $axis = 0;
+        $body;
+        if D == 2 {
+            let $axis = D - 1;
+            $body;
+        }
+    }};
+}
+pub(crate) use axes;
 
 /// West, east, south or north.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,21 +94,34 @@ impl Face {
     }
 }
 
-/// One field on a block, and how many vectors further on the next block has it; or 0.
+/// One field on a block, and how many vectors further on the next block has it.
 ///
-/// Passes are short of memory's speed, since each reads a dozen fields in bursts that the
-/// processor does not foresee. So using a node fetches the same one of the next block.
+/// On a large mesh, passes are short of memory's speed, since each reads a dozen fields in bursts
+/// that the processor does not foresee. So there, using a node fetches that of the next block.
 #[derive(Clone, Copy)]
-pub struct Nodes<'a, S: Simd>(S, &'a [S::f64s], usize);
+pub struct Nodes<'a, S: Simd>(S, &'a [S::f64s], Ahead);
 
-pub struct NodesMut<'a, S: Simd>(S, &'a mut [S::f64s], usize);
+pub struct NodesMut<'a, S: Simd>(S, &'a mut [S::f64s], Ahead);
+
+/// Whether to fetch, and how far ahead.
+#[derive(Clone, Copy)]
+pub(super) struct Ahead(pub bool, pub usize);
+
+impl Ahead {
+    const NONE: Self = Self(false, 0);
+
+    #[inline(always)]
+    pub fn fetch<T>(self, data: &[T], at: usize) {
+        if self.0 {
+            prefetch_line(data, at + self.1);
+        }
+    }
+}
 
 impl<S: Simd> Nodes<'_, S> {
     #[inline(always)]
     pub fn at(&self, node: usize) -> V<S> {
-        if self.2 > 0 {
-            prefetch_line(self.1, node + self.2);
-        }
+        self.2.fetch(self.1, node);
         V::new(self.0, self.1[node])
     }
 }
@@ -80,9 +134,7 @@ impl<S: Simd> NodesMut<'_, S> {
 
     #[inline(always)]
     pub fn set(&mut self, node: usize, value: V<S>) {
-        if self.2 > 0 {
-            prefetch_line(self.1, node + self.2);
-        }
+        self.2.fetch(self.1, node);
         self.1[node] = value.raw;
     }
 
@@ -98,7 +150,7 @@ impl<S: Simd> NodesMut<'_, S> {
 
     #[inline(always)]
     pub fn view(&self) -> Nodes<'_, S> {
-        Nodes(self.0, self.1, 0)
+        Nodes(self.0, self.1, Ahead::NONE)
     }
 }
 
@@ -133,17 +185,30 @@ pub struct Cell<'a, S: Simd, const D: usize> {
     /// The inverse Jacobian along each axis.
     pub scale: [V<S>; D],
     pub zero: V<S>,
+    large: bool,
 }
 
 impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
+    /// `n` and `large` are the plane's own, given apart so that they can be constants.
     #[inline(always)]
-    pub fn new(simd: S, plane: &'a Plane, tile: usize, block: usize) -> Self {
-        let (n, local) = (plane.n, block - tile * plane.tile);
+    pub fn new(
+        simd: S,
+        plane: &'a Plane,
+        (n, large): (usize, bool),
+        [tile, block]: [usize; 2],
+    ) -> Self {
+        let local = block - tile * plane.tile;
         let (row, column, along) = if D == 1 { (0, block, 1) } else { (tile, local, n) };
         let mut scale = [V::splat(simd, plane.scales[1][row]); D];
         scale[0] = V::read(simd, &plane.scales[0], column * S::F64_LANES);
         let zero = V::splat(simd, 0.0);
-        Self { simd, plane, block, local, column, row, n, along, size: n * along, scale, zero }
+        let size = n * along;
+        Self { simd, plane, block, local, column, row, n, along, size, scale, zero, large }
+    }
+
+    #[inline(always)]
+    pub(super) fn ahead(&self, by: usize) -> Ahead {
+        Ahead(self.large, by)
     }
 
     #[inline(always)]
@@ -183,7 +248,11 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
     /// One of the blocks of nodes that lie in a row.
     #[inline(always)]
     pub fn view<'b>(&self, data: &'b [f64], index: usize) -> Nodes<'b, S> {
-        Nodes(self.simd, &vectors::<S>(data)[index * self.size..][..self.size], self.size)
+        Nodes(
+            self.simd,
+            &vectors::<S>(data)[index * self.size..][..self.size],
+            self.ahead(self.size),
+        )
     }
 
     #[inline(always)]
@@ -199,7 +268,7 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
             fields[k] = self.view(data, D * self.block + k);
         }
         for k in 0..D {
-            fields[k].2 *= D;
+            fields[k].2.1 *= D;
         }
         fields
     }
@@ -211,34 +280,35 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
         let mut fields = [self.view(data, first); D];
         for k in 0..D {
             fields[k] = self.view(data, first + 1 + k);
-            fields[k].2 *= 1 + D;
+            fields[k].2.1 *= 1 + D;
         }
-        let Nodes(simd, scalar, ahead) = self.view(data, first);
-        (Nodes(simd, scalar, (1 + D) * ahead), fields)
+        let Nodes(simd, scalar, _) = self.view(data, first);
+        (Nodes(simd, scalar, self.ahead((1 + D) * self.size)), fields)
     }
 
     #[inline(always)]
     fn split<'b, const K: usize>(
         &self,
         rest: &mut &'b mut [S::f64s],
-        among: usize,
+        ahead: Ahead,
     ) -> [NodesMut<'b, S>; K] {
-        from_fn(
+        let mut fields = [(); K].map(
             #[inline(always)]
-            |_| {
-                NodesMut(
-                    self.simd,
-                    rest.split_off_mut(..self.size).expect("room for a field"),
-                    among * self.size,
-                )
-            },
-        )
+            |()| NodesMut(self.simd, &mut [], ahead),
+        );
+        for k in 0..K {
+            fields[k].1 = rest.split_off_mut(..self.size).expect("room for a field");
+        }
+        fields
     }
 
     /// This block's `K` fields in a tile's part of a buffer.
     #[inline(always)]
     pub fn fields_mut<'b, const K: usize>(&self, part: &'b mut [f64]) -> [NodesMut<'b, S>; K] {
-        self.split(&mut &mut vectors_mut::<S>(part)[K * self.local * self.size..], K)
+        self.split(
+            &mut &mut vectors_mut::<S>(part)[K * self.local * self.size..],
+            self.ahead(K * self.size),
+        )
     }
 
     #[inline(always)]
@@ -246,15 +316,16 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
         NodesMut(
             self.simd,
             &mut vectors_mut::<S>(part)[self.local * self.size..][..self.size],
-            self.size,
+            self.ahead(self.size),
         )
     }
 
     #[inline(always)]
     pub fn state_mut<'b>(&self, part: &'b mut [f64]) -> (NodesMut<'b, S>, [NodesMut<'b, S>; D]) {
         let rest = &mut &mut vectors_mut::<S>(part)[(1 + D) * self.local * self.size..];
-        let [first] = self.split(rest, 1 + D);
-        (first, self.split(rest, 1 + D))
+        let ahead = self.ahead((1 + D) * self.size);
+        let [first] = self.split(rest, ahead);
+        (first, self.split(rest, ahead))
     }
 
     /// Working fields, which hold anything: `K` scalars and two vectors.
@@ -265,13 +336,17 @@ impl<'a, S: Simd, const D: usize> Cell<'a, S, D> {
         room: &'b mut Room,
     ) -> ([NodesMut<'b, S>; K], [[NodesMut<'b, S>; D]; 2]) {
         let rest = &mut vectors_mut::<S>(&mut room.0[..Room::FIELDS * self.plane.span()]);
-        (self.split(rest, 0), [self.split(rest, 0), self.split(rest, 0)])
+        let none = Ahead::NONE;
+        (self.split(rest, none), [self.split(rest, none), self.split(rest, none)])
     }
 
     /// out = the derivative of each element's own polynomial.
     #[inline(always)]
     pub fn derive(&self, axis: usize, f: Nodes<S>, out: &mut NodesMut<S>) {
-        self.plane.derivative.along::<S, false>(self.simd, axis, f.1, &self.scale[axis], out.1);
+        // A copy: once the cell's address escapes, its sizes are unknown to the compiler, and every
+        // node's index is checked.
+        let scale = self.scale[axis];
+        self.plane.derivative.along::<S, false>(self.simd, axis, f.1, &scale, out.1);
     }
 
     /// out += factor × that derivative.

@@ -11,15 +11,18 @@ mod skin;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-pub(crate) use cell::cells;
 pub use cell::{Cell, Face, Nodes, NodesMut, Room};
+pub(crate) use cell::{axes, cells, faces};
 pub use link::Link;
 pub use skin::Skin;
 
 use crate::error::Point;
 use crate::mesh::{Mesh, Side};
 use crate::model::{Gauge, Term};
-use crate::operators::{Folded, Layout, TILE, instruction_set};
+use crate::operators::{Derivative, Layout, TILE, instruction_set};
+
+/// The nodes from which a mesh no longer fits in the caches.
+const LARGE: usize = 30_000;
 
 pub struct Plane {
     layout: Layout,
@@ -28,6 +31,8 @@ pub struct Plane {
     pub periodic: [bool; 2],
     /// Nodes along an element's edge.
     pub n: usize,
+    /// Whether kernels should fetch their data ahead.
+    pub large: bool,
     /// Real elements in a row, and those with the idle lanes.
     pub columns: usize,
     pub width: usize,
@@ -38,7 +43,7 @@ pub struct Plane {
     scales: [Vec<f64>; 2],
     /// Each node's weight in the reference element.
     weights: Vec<f64>,
-    derivative: Folded,
+    derivative: Derivative,
 }
 
 impl Plane {
@@ -73,7 +78,8 @@ impl Plane {
                 rows.clone().map(|e| axes.get(1).map_or(1.0, |y| 1.0 / y.jacobian(e))).collect(),
             ],
             weights: (0..size).map(weight).collect(),
-            derivative: Folded::new(n, -1.0, |i, j| element.row(i)[j]).removing_constants(),
+            derivative: Derivative::new(n, |i, j| element.row(i)[j]),
+            large: dims == 2 && across * lanes * rows.len() * size > LARGE,
             width: across * lanes,
             periodic,
             n,

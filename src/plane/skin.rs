@@ -2,10 +2,11 @@
 
 use pulp::Simd;
 
+use super::cell::Ahead;
 use super::{Cell, Face, Plane};
 use crate::error::Result;
 use crate::mesh::Side;
-use crate::operators::{Buffer, MAX_LANES, Mask, V, prefetch_line, vectors_mut};
+use crate::operators::{Buffer, MAX_LANES, Mask, V, vectors, vectors_mut};
 
 const LANES: [f64; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
@@ -70,20 +71,32 @@ impl<const K: usize> Skin<K> {
             (data, data, 0)
         };
         let odd = V::read(cell.simd, &LANES, 0).equals(lane as f64);
-        Outer { simd: cell.simd, data, other, odd, shifted: face.axis() == 0, ahead: 2 * D * len }
+        let (data, other) = (&data[..len], &other[..len + 1 - lanes]);
+        Outer {
+            simd: cell.simd,
+            data,
+            other,
+            odd,
+            shifted: face.axis() == 0,
+            ahead: cell.ahead(2 * D * len),
+        }
     }
 
     /// What this block wrote on a face.
     #[inline(always)]
-    pub fn own<S: Simd, const D: usize>(
-        &self,
-        cell: &Cell<S, D>,
-        face: Face,
-        j: usize,
-        k: usize,
-    ) -> V<S> {
-        let at = ((2 * D * cell.block + face.0) * cell.along + j) * K + k;
-        V::read(cell.simd, &self.data, at * S::F64_LANES)
+    pub fn own<S: Simd, const D: usize>(&self, cell: &Cell<S, D>, face: Face) -> Own<'_, S, K> {
+        let rows = vectors::<S>(&self.data).as_chunks().0;
+        Own(cell.simd, &rows[(2 * D * cell.block + face.0) * cell.along..][..cell.along])
+    }
+}
+
+pub struct Own<'a, S: Simd, const K: usize>(S, &'a [[S::f64s; K]]);
+
+impl<S: Simd, const K: usize> Own<'_, S, K> {
+    /// Value `k` at place `j` along the face.
+    #[inline(always)]
+    pub fn at(&self, j: usize, k: usize) -> V<S> {
+        V::new(self.0, self.1[j][k])
     }
 }
 
@@ -93,8 +106,7 @@ pub struct Outer<'a, S: Simd, const K: usize> {
     other: &'a [f64],
     odd: Mask<S>,
     shifted: bool,
-    /// From here to the same place for the next block.
-    ahead: usize,
+    ahead: Ahead,
 }
 
 impl<S: Simd, const K: usize> Outer<'_, S, K> {
@@ -102,7 +114,7 @@ impl<S: Simd, const K: usize> Outer<'_, S, K> {
     #[inline(always)]
     pub fn at(&self, j: usize, k: usize) -> V<S> {
         let at = (j * K + k) * S::F64_LANES;
-        prefetch_line(self.data, at + self.ahead);
+        self.ahead.fetch(self.data, at);
         let values = V::read(self.simd, self.data, at);
         if self.shifted {
             self.odd.pick(V::splat(self.simd, self.other[at]), values)
@@ -119,7 +131,7 @@ impl<S: Simd, const D: usize> Cell<'_, S, D> {
         let at = ((2 * D * self.local + face.0) * self.along + j) * K;
         let out = &mut vectors_mut::<S>(part)[at..at + K];
         for k in (0..K).step_by(2) {
-            prefetch_line(out, 2 * D * self.along * K + k);
+            self.ahead(2 * D * self.along * K).fetch(out, k);
         }
         for k in 0..K {
             out[k] = values[k].raw;

@@ -82,6 +82,9 @@ impl Run {
                 self.read_gauges(readings, poll)?;
             }
             poll(time)?;
+            if self.done + 1 == self.times.len() {
+                self.stepper.finish();
+            }
             let within = time < self.track.time - self.slack();
             let Self { model, stepper, track, evaluations, work, .. } = self;
             let state = match stepper.dense().filter(|_| within) {

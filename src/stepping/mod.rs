@@ -160,6 +160,9 @@ pub trait Stepper: Send + Sync {
     fn slopes(&self) -> Option<[&[f64]; 2]> {
         None
     }
+
+    /// There will be no more steps. It may give up its memory, which the results then reuse.
+    fn finish(&mut self) {}
 }
 
 pub trait Dense {

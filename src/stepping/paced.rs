@@ -155,6 +155,10 @@ impl Stepper for Paced {
         }
         self.plan(driver, track, GROWTH * longest, track.time == end).map(drop)
     }
+
+    fn finish(&mut self) {
+        (self.rate, self.stage) = (Buffer::zeros(0), Buffer::zeros(0));
+    }
 }
 
 /// next += back × (state − next) + length × rate, and stage = state + its length × rate.

@@ -64,7 +64,9 @@ def on_nodes(name: str, field: object, mesh: Mesh2D, rows: range | None = None) 
     part = mesh._node_rows(rows)
     given = field if isinstance(field, np.ndarray) else _checks.array(name, field)
     if given.ndim == 0:
-        return np.full((mesh.y[part].size, mesh.x.size), _checks.number(name, given))
+        # Zeros take no memory until they are written.
+        shape, value = (mesh.y[part].size, mesh.x.size), _checks.number(name, given)
+        return np.full(shape, value) if value else np.zeros(shape)
     if given.shape != mesh._shape:
         turned = "transpose it" if given.shape == mesh._shape[::-1] else "give a value for each"
         raise ValueError(

@@ -433,7 +433,7 @@ class Coast(_run.Runnable):
             edges=[line.edges for line in self._lines],
             degree=mesh.degree,
             lanes=self._lanes,
-            bed=space.blanked(self._bed() - self.level, 0.0).ravel(),
+            bed=space.blanked(self._bed() - self.level if self.level else self._bed(), 0.0).ravel(),
             solid=np.zeros(mesh.elements, bool) if isinstance(mesh, Mesh) else mesh.solid.flatten(),
             sides=border.sides,
             sponges=border.sponges,

@@ -37,8 +37,10 @@ impl Direct {
             let room = &mut Room::new(plane);
             vectorized!(plane.arch, |simd| {
                 for (block, out) in plane.blocks_of(tile).zip(out.chunks_mut(2 * plane.span())) {
-                    let (cell, block) =
-                        (Cell::new(simd, plane, tile, block), Block::new(simd, grid, block));
+                    let (cell, block) = (
+                        Cell::new(simd, plane, (plane.n, false), [tile, block]),
+                        Block::new(simd, grid, block),
+                    );
                     let (given, out) = ((matrix, lean, &*right), &mut out[plane.span()..]);
                     condense((&cell, &block), scene, given, (cauchy, segment), room, out);
                 }

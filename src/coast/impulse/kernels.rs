@@ -7,12 +7,12 @@ use pulp::Simd;
 
 use super::{MEMORY, Matrix, Past};
 use crate::coast::Scene;
-use crate::coast::basin::{at, dot};
+use crate::coast::basin::{at, dot, views};
 use crate::coast::joints::OPEN;
-use crate::coast::regime::velocity;
+use crate::coast::regime::{KAPPA, velocity};
 use crate::coast::rim::Datum;
 use crate::operators::V;
-use crate::plane::{Cell, Room, Skin};
+use crate::plane::{Cell, Room, Skin, faces};
 
 /// Writes ℓ and the right side, the sides' data less G u. For `Matrix::Vertical` it is also less
 /// the residual that `right` held. `start` has η and the normal u on the faces.
@@ -20,7 +20,7 @@ use crate::plane::{Cell, Room, Skin};
 pub fn set_up<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
-    (matrix, u, start): (Matrix, &[f64], &Skin<3>),
+    (matrix, [u, inverse], start): (Matrix, [&[f64]; 2], &Skin<3>),
     room: &mut Room,
     [lean, right]: [&mut [f64]; 2],
 ) {
@@ -28,31 +28,27 @@ pub fn set_up<S: Simd, const D: usize>(
     let (h, u, joints) = (cell.state(scene.state).0, cell.vector(u), &regime.joints);
     let (bed, slope) = (cell.field(&basin.bed), cell.vector(&basin.slope));
     let (mut lean, mut right) = (cell.fields_mut::<D>(lean), cell.field_mut(right));
-    let ([mut eta, mut sum], [mut w, _]) = cell.room(room);
+    let (([mut eta, mut sum], _), inverse) = (cell.room(room), cell.field(inverse));
     for i in 0..cell.size {
         eta.set(i, h.at(i) + bed.at(i));
         sum.set(i, if matrix == Matrix::Vertical { right.at(i) } else { cell.zero });
-        for k in 0..D {
-            w[k].set(i, u[k].at(i));
-        }
     }
     joints.gradient(cell, eta.view(), (start, 0), &mut lean);
-    joints.add_divergence(cell, &w, &mut sum);
+    joints.add_divergence(cell, u, &mut sum);
     joints.add_outer(cell, (start, 1), &mut sum);
-    for face in cell.faces() {
-        let Some(outside) = rim.at(cell, face) else { continue };
+    faces!(|face| if let Some(outside) = rim.at(cell, face) {
         let (joint, mu) = (joints.at(cell, face), basin.physics.shear);
         for j in 0..cell.along {
             let i = face.node(cell.n, j);
             let own = u[face.axis()].at(i);
-            let shear = outside.at(j, Datum::Shear) * basin.inverse(h.at(i))
+            let shear = outside.at(j, Datum::Shear) * inverse.at(i)
                 + outside.at(j, Datum::Theta) * (own - outside.at(j, Datum::Normal));
             sum.add(i, joint.is(OPEN).keep(joint.lift * (own - shear * mu)));
         }
-    }
+    });
     let give = cell.field(&regime.give);
     for i in 0..cell.size {
-        let (inverse, slope) = (basin.inverse(h.at(i)), at(&slope, i));
+        let (inverse, slope) = (inverse.at(i), at(&slope, i));
         for k in 0..D {
             let lean = &mut lean[k];
             lean.set(i, (lean.at(i) - slope[k] * 0.375) * (inverse * 3.0));
@@ -85,15 +81,20 @@ pub fn add_products<S: Simd, const D: usize>(
         let mut rows = [[cell.zero; MEMORY + 1]; MEMORY / 2];
         for i in 0..cell.size {
             let weight = give.at(i).positive().keep(cell.splat(weights[i]));
-            let (mut values, newest) = ([right.at(i); MEMORY + 1], solutions[0].at(i));
-            values[0] = products[0].at(i);
-            for k in 1..MEMORY {
-                values[k] = products[k].at(i) - values[0];
-            }
+            let (mut own, newest) = ([weight; MEMORY / 2], solutions[0].at(i));
             for a in 0..MEMORY / 2 {
-                let own = if half + a == 0 { newest } else { solutions[half + a].at(i) - newest };
-                for b in 0..MEMORY + 1 {
-                    rows[a][b] = rows[a][b].plus(own * weight, values[b]);
+                own[a] = weight
+                    * if half + a == 0 { newest } else { solutions[half + a].at(i) - newest };
+            }
+            let first = products[0].at(i);
+            for b in 0..MEMORY + 1 {
+                let value = match b {
+                    0 => first,
+                    MEMORY => right.at(i),
+                    _ => products[b].at(i) - first,
+                };
+                for a in 0..MEMORY / 2 {
+                    rows[a][b] = rows[a][b].plus(own[a], value);
                 }
             }
         }
@@ -139,11 +140,11 @@ pub fn guess<S: Simd, const D: usize>(
             product.set(i, right.at(i));
         }
     }
-    for face in cell.faces() {
+    faces!(|face| {
         for j in 0..cell.along {
             cell.show(skin, face, j, [out.at(face.node(cell.n, j)), cell.zero, cell.zero]);
         }
-    }
+    });
 }
 
 /// Turns the direction d to `work` + β d, and replaces `work` by this element's part of A d.
@@ -152,15 +153,15 @@ pub fn guess<S: Simd, const D: usize>(
 pub fn multiply<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
-    (matrix, beta, lean, search): (Matrix, f64, &[f64], &Skin<3>),
+    (matrix, beta, [inverse, lean], search): (Matrix, f64, [&[f64]; 2], &Skin<3>),
     room: &mut Room,
     [direction, work, skin]: [&mut [f64]; 3],
 ) -> f64 {
     let Scene { basin, regime, .. } = scene;
-    let (h, give) = (cell.state(scene.state).0, cell.field(&regime.give));
+    let (inverse, give) = (cell.field(inverse), cell.field(&regime.give));
     let (slope, lean) = (cell.vector(&basin.slope), cell.vector(lean));
     let (mut d, mut out) = (cell.field_mut(direction), cell.field_mut(work));
-    let ([], [mut w, mut edge]) = cell.room(room);
+    let ([mut along], [mut w, mut edge]) = cell.room(room);
     let (beta, weights) = (cell.splat(beta), cell.weights());
     for i in 0..cell.size {
         d.set(i, beta.positive().pick(out.at(i).plus(beta, d.at(i)), out.at(i)));
@@ -168,63 +169,71 @@ pub fn multiply<S: Simd, const D: usize>(
     for axis in 0..D {
         cell.derive(axis, d.view(), &mut w[axis]);
     }
-    for face in cell.faces() {
+    faces!(|face| {
         let (joint, outer) = (regime.joints.at(cell, face), search.outer(cell, face));
         for j in 0..cell.along {
             let i = face.node(cell.n, j);
             w[face.axis()]
                 .add(i, joint.lifted(outer.at(j, 0).plus(beta, outer.at(j, 1)) - d.at(i)));
         }
-    }
+    });
     let (open, mu) = (scene.edges(cell, &mut edge), cell.splat(basin.physics.shear));
     let (moving, mut form) = (cell.splat(f64::from(matrix == Matrix::Whole)), cell.zero);
-    if basin.flat[cell.block] && !open {
+    // The bed's and the sides' part comes first, so that each loop's chain of products is short.
+    let tilted = open || (matrix == Matrix::Whole && !basin.flat[cell.block]);
+    if open {
         for i in 0..cell.size {
-            let (d, inverse) = (d.at(i), basin.inverse(h.at(i)));
-            let mut sum = d * inverse * inverse * 3.0;
-            let mut square = sum * d;
-            for k in 0..D {
-                let (gradient, lean) = (w[k].at(i), lean[k].at(i));
-                let y = gradient.minus(lean, d);
-                let (a, z) = (gradient * moving, y * mu);
-                (sum, square) = (sum.minus(lean, z), square.plus(a, gradient).plus(y, z));
-                w[k].set(i, -(a + z) * inverse);
-            }
-            out.set(i, sum * inverse);
-            form = form.plus(square, inverse * weights[i]);
-        }
-    } else {
-        for i in 0..cell.size {
-            let (d, inverse, slope) = (d.at(i), basin.inverse(h.at(i)), at(&slope, i));
+            let (d, inverse, slope) = (d.at(i), inverse.at(i), at(&slope, i));
             let [mut tilt, mut push] = [slope; 2];
             for k in 0..D {
-                tilt[k] = slope[k] * (inverse * 1.5);
-                if open {
-                    tilt[k] += edge[k].at(i);
-                }
+                tilt[k] = edge[k].at(i).plus(slope[k], inverse * 1.5);
                 push[k] = w[k].at(i).plus(tilt[k], d);
             }
-            let back = velocity(push, slope, give.at(i), inverse * moving);
-            let mut sum = d * inverse * (inverse * inverse * 3.0);
-            let mut square = sum * d;
+            let back = velocity(push, slope, give.at(i), moving);
+            out.set(i, dot(tilt, back));
             for k in 0..D {
-                let lean = lean[k].at(i);
-                let y = w[k].at(i).minus(lean, d);
-                let z = y * (mu * inverse);
-                sum = sum.plus(tilt[k], back[k]).minus(lean, z);
-                square = square.plus(push[k], back[k]).plus(y, z);
-                w[k].set(i, -(back[k] + z));
+                edge[k].set(i, back[k]);
             }
-            out.set(i, sum);
-            form = form.plus(square, cell.splat(weights[i]));
+        }
+    } else if tilted {
+        for i in 0..cell.size {
+            let (tilt, slope) = (inverse.at(i) * 1.5, at(&slope, i));
+            let share = tilt * d.at(i);
+            let up = dot(slope, at(&views(&w), i)).plus(share, dot(slope, slope)) * give.at(i);
+            out.set(i, up * (tilt * (1.0 / KAPPA)));
+            along.set(i, share - up);
         }
     }
-    regime.joints.add_divergence(cell, &w, &mut out);
-    for face in cell.faces() {
+    macro_rules! finish {
+        (|$i:ident, $k:ident, $gradient:ident| $back:expr, $own:expr) => {
+            for $i in 0..cell.size {
+                let (d, inverse) = (d.at($i), inverse.at($i));
+                let (mut sum, mut square) = ($own.plus(d * 3.0, inverse * inverse), cell.zero);
+                for $k in 0..D {
+                    let ($gradient, lean) = (w[$k].at($i), lean[$k].at($i));
+                    let z = $gradient.minus(lean, d) * mu;
+                    let flux = (z + $back) * inverse;
+                    (sum, square) = (sum.minus(lean, z), square.plus(flux, $gradient));
+                    w[$k].set($i, -flux);
+                }
+                out.set($i, sum * inverse);
+                form = form.plus(square.plus(sum * inverse, d), cell.splat(weights[$i]));
+            }
+        };
+    }
+    if open {
+        finish!(|i, k, gradient| edge[k].at(i), out.at(i));
+    } else if tilted {
+        finish!(|i, k, gradient| gradient.plus(along.at(i), slope[k].at(i)), out.at(i));
+    } else {
+        finish!(|i, k, gradient| gradient * moving, cell.zero);
+    }
+    regime.joints.add_divergence(cell, views(&w), &mut out);
+    faces!(|face| {
         for j in 0..cell.along {
             cell.show(skin, face, j, [w[face.axis()].at(face.node(cell.n, j))]);
         }
-    }
+    });
     (form * cell.jacobian()).total()
 }
 
@@ -265,12 +274,12 @@ pub fn advance<S: Simd, const D: usize>(
         r.set(i, left);
         work.set(i, search);
     }
-    for face in cell.faces() {
+    faces!(|face| {
         for j in 0..cell.along {
             let i = face.node(cell.n, j);
             cell.show(skin, face, j, [work.at(i), d.at(i), p.at(i)]);
         }
-    }
+    });
     let jacobian = cell.jacobian();
     [(sums[0] * jacobian).total(), (sums[1] * jacobian).total()]
 }

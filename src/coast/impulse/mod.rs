@@ -39,6 +39,8 @@ pub struct Impulse {
     /// The newest first.
     pub past: [Past; MEMORY],
     pub residual: Buffer,
+    /// 1/h, which the caller writes before a solve.
+    pub inverse: Buffer,
     pub lean: Buffer,
     pub direction: Buffer,
     pub work: Buffer,
@@ -69,6 +71,7 @@ impl Impulse {
                 product: plane.zeros(1),
             }),
             residual: plane.zeros(1),
+            inverse: plane.zeros(1),
             lean: plane.zeros(plane.dims()),
             direction: plane.zeros(1),
             work: plane.zeros(1),
@@ -86,12 +89,12 @@ impl Impulse {
     pub fn solve(&mut self, scene: &Scene, matrix: Matrix, u: &[f64], goal: f64) -> Result<bool> {
         let plane = &scene.basin.plane;
         self.search.share(plane)?;
-        let Self { past, residual, lean, search, direct, .. } = self;
+        let Self { past, residual, inverse, lean, search, direct, .. } = self;
         let mut sums = vec![[0.0; PRODUCTS]; plane.tiles()];
         plane.sweep(&mut sums, [lean, residual], |tile, sums, [lean, right]| {
             let room = &mut Room::new(plane);
-            cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
-                kernels::set_up(cell, scene, (matrix, u, search), room, [lean, right]);
+            cells!(hot plane, tile, |cell| if scene.is_dispersive(cell) {
+                kernels::set_up(cell, scene, (matrix, [u, inverse], search), room, [lean, right]);
                 if plane.dims() == 2 {
                     kernels::add_products(cell, scene, past, right, sums);
                 }
@@ -141,7 +144,7 @@ impl Impulse {
         let given = (shares, &others[..], whole.then_some(&self.residual[..]));
         plane.each([solution, product, &mut self.work, &mut self.search.data], |tile, parts| {
             let [a, b, c, d] = parts;
-            cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
+            cells!(hot plane, tile, |cell| if scene.is_dispersive(cell) {
                 kernels::guess(cell, scene, given, [a, b, c, d])
             });
         });
@@ -150,20 +153,20 @@ impl Impulse {
 
     /// The first round takes the guess as its direction and goes all the way.
     fn iterate(&mut self, scene: &Scene, matrix: Matrix, goal: f64) -> Result<bool> {
-        let Self { past, residual, lean, direction, work, search, flux, .. } = self;
+        let Self { past, residual, inverse, lean, direction, work, search, flux, .. } = self;
         let plane = &scene.basin.plane;
         let factor = scene.basin.physics.shear + f64::from(matrix == Matrix::Whole);
         let diagonal: Vec<_> = self.laplace.iter().map(|node| node.map(|d| d * factor)).collect();
         let (mut beta, mut earlier) = (0.0, None);
         for _ in 0..MAX_ITERATIONS {
             let (mut forms, given) =
-                (vec![[0.0]; plane.tiles()], (matrix, beta, &lean[..], &*search));
+                (vec![[0.0]; plane.tiles()], (matrix, beta, [&inverse[..], lean], &*search));
             plane.sweep(
                 &mut forms,
                 [direction, work, &mut flux.data],
                 |tile, [form], [a, b, c]| {
                     let room = &mut Room::new(plane);
-                    cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
+                    cells!(hot plane, tile, |cell| if scene.is_dispersive(cell) {
                         *form += kernels::multiply(cell, scene, given, room, [a, b, c])
                     });
                 },
@@ -177,7 +180,7 @@ impl Impulse {
                 (vec![[0.0; 2]; plane.tiles()], (length, &direction[..], &*flux));
             let outs = [&mut past[0].solution[..], residual, work, &mut search.data];
             plane.sweep(&mut sums, outs, |tile, sums, [a, b, c, d]| {
-                cells!(plane, tile, |cell| if scene.is_dispersive(cell) {
+                cells!(hot plane, tile, |cell| if scene.is_dispersive(cell) {
                     let own = kernels::advance(cell, scene, given, &diagonal, [a, b, c, d]);
                     *sums = [sums[0] + own[0], sums[1] + own[1]];
                 });
