@@ -248,6 +248,12 @@ def test_chosen_fields_and_a_grid_keep_what_the_whole_run_has():
     assert "Gridded(3 snapshot(s) at 4 × 5 places)" in repr(run)
 
 
+def test_a_line_has_no_y_or_v_in_its_parts():
+    flume = serre.Coast(serre.Mesh.uniform(0, 9, 3, 4), bed=-1)
+    run = flume.solve(times=1, gauges=[2], statistics=(0, 1), grid=5)
+    assert [run.grid.y, run.grid.v, run.gauges.y, run.gauges.v, run.statistics.v] == [None] * 5
+
+
 def test_land_stays_dry_when_a_run_goes_on_over_a_lower_bed():
     first = shore().solve(times=0.1)
     land = first.bed > LEVEL + 0.02

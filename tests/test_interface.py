@@ -9,6 +9,7 @@ import sys
 import types
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import serre
@@ -69,6 +70,28 @@ def test_nothing_else_is_public():
                 if getattr(value, "__module__", None) == name and not key.startswith("_")
             }
             assert own <= set(module.__all__)
+
+
+def test_objects_show_only_pinned_attributes():
+    """Nor may the private types that they hand out have public ones."""
+    bed = serre.Raster([500000, 500060], [6000000, 6000040], [[-2, -1]] * 2, crs="EPSG:32631")
+    table = [(0, 0), (20, 0), (40, 0)]
+    sides = {"west": serre.Open(tide=table), "east": serre.Discharge(table)}
+    coast = serre.Coast(serre.Mesh2D.for_bed(bed, 2, size=10), bed=bed, boundary=sides)
+    run = coast.solve(times=1, gauges=[(500030, 6000020)], statistics=(0, 1), grid=3)
+    names = {value: name for name, value in public() if isinstance(value, type)}
+    pinned = {name for name, _ in public()}
+    waiting, seen = [bed, coast, run, *sides.values()], set()
+    while waiting:
+        item = waiting.pop()
+        if type(item) in seen or not type(item).__module__.startswith("serre"):
+            continue
+        seen.add(type(item))
+        own = set(dir(item)) - set(dir(np.ndarray) if isinstance(item, np.ndarray) else ())
+        for key in (key for key in own if not key.startswith("_")):
+            assert f"{names.get(type(item), type(item))}.{key}" in pinned
+            waiting.append(getattr(item, key, None))
+    assert {type(coast.bed), type(sides["west"].tide), serre.Gridded, serre.Statistics} <= seen
 
 
 @pytest.mark.parametrize(("name", "value"), [item for item in public() if callable(item[1])])

@@ -6,7 +6,7 @@ import dataclasses
 import functools
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,17 +36,20 @@ class Gauges:
     array([0. , 0.3, 0.6, 0.9, 1. ])
     """
 
-    #: The places in m, and the times in s.
+    #: The places along x, in m.
     x: Array
+    #: The times, in s.
     t: Array
-    #: In m and m/s, of shape (time, gauge).
+    #: The surface in m, of shape (time, gauge).
     eta: Array
+    #: The velocity along x in m/s, of the same shape.
     u: Array
 
     _schema: Schema = LINE
 
-    #: In 2D; otherwise None.
+    #: The places along y, in m. None in 1D.
     y: Array | None = None
+    #: The velocity along y, in m/s. None in 1D.
     v: Array | None = None
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
@@ -104,18 +107,23 @@ class Statistics:
     (1.0, 0.5)
     """
 
-    #: The time that they cover, in s. A run that stopped early covers less than was asked.
+    #: When they begin, in s.
     start: float
+    #: When they end, in s: earlier than was asked if the run stopped early.
     end: float
-    #: In m: the mean of η, four of its standard deviations, and its highest less its lowest.
+    #: The mean of η, in m.
     mean_level: Array
+    #: Four standard deviations of η, in m.
     hs: Array
+    #: The highest η less the lowest, in m.
     height: Array
-    #: Of η. Peaked crests make the first positive, and steep fronts the second negative.
+    #: Of η. Peaked crests make it positive.
     skewness: Array
+    #: The skewness of η's Hilbert transform. Steep fronts make it negative.
     asymmetry: Array
-    #: The mean velocity in m/s. In 1D, v is None.
+    #: The mean velocity along x, in m/s.
     u: Array
+    #: The mean velocity along y, in m/s. None in 1D.
     v: Array | None
 
     def __repr__(self) -> str:
@@ -134,9 +142,11 @@ class Gridded:
     (2, 3, 4)
     """
 
-    #: The places in m, and the times in s. In 1D, y is None.
+    #: The places along x, in m.
     x: Array
+    #: The places along y, in m. None in 1D.
     y: Array | None
+    #: The times, in s.
     t: Array
     _run: Record
 
@@ -151,9 +161,9 @@ class Gridded:
         return self._field("u")
 
     @property
-    def v(self) -> Array:
-        """The velocity along y in m/s, likewise."""
-        return self._field("v")
+    def v(self) -> Array | None:
+        """The velocity along y in m/s, likewise. None in 1D."""
+        return None if self.y is None else self._field("v")
 
     def _field(self, name: str) -> Array:
         if GRID + name not in self._run._values:
@@ -228,7 +238,7 @@ class Solution(Record):
 
     def plot(
         self,
-        field: str = "eta",
+        field: str | ArrayLike = "eta",
         *,
         times: ArrayLike | None = None,
         ax: Axes | None = None,
@@ -236,7 +246,8 @@ class Solution(Record):
     ) -> Axes:
         """Draws a field: in 1D as `serre.plots.profiles` does, and in 2D as `field_map` does.
 
-        In 2D `times` is one time in s, and the `options` are those of `serre.plots.field_map`.
+        In 2D `times` is one time in s, `field` may be your own values on the nodes, and the
+        `options` are those of `serre.plots.field_map`.
 
         Examples
         --------
@@ -244,7 +255,7 @@ class Solution(Record):
         >>> ax = model.solve(eta=0.1, times=[0, 1]).plot("u", times=[1])
         """
         if "y" not in self._schema:
-            return _snapshots.profiles(self, field, times=times, ax=ax, **options)
+            return _snapshots.profiles(self, cast(str, field), times=times, ax=ax, **options)
         if times is not None:
             if np.size(times) != 1 or "t" in options:
                 raise ValueError("a map shows one time; give one, or use serre.plots.animate")

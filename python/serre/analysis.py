@@ -170,8 +170,9 @@ class Dispersion:
 
     #: The wavenumbers that fit the domain, in rad/m.
     k: Array
-    #: The scheme's and the equations' frequencies, in rad/s.
+    #: The scheme's frequencies, in rad/s.
     omega: Array
+    #: The equations' frequencies, in rad/s.
     exact: Array
     #: The scheme's rate of decay, in 1/s.
     damping: Array

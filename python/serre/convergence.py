@@ -47,8 +47,9 @@ class Study:
     elements: tuple[int, ...]
     #: The elements' mean length in m, of shape (degree, mesh).
     dx: Array
-    #: The M-norm errors in m^(3/2) and m^(3/2)/s, of the same shape.
+    #: The M-norm errors of η in m^(3/2), of the same shape.
     eta: Array
+    #: Those of u, in m^(3/2)/s.
     u: Array
 
     def _errors(self, field: str) -> Array:

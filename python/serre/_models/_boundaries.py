@@ -35,11 +35,11 @@ def _optional(name: str, value: object) -> float | None:
 class History:
     """A table of a value against time, with straight lines between its rows."""
 
-    t: Array
-    values: Array
+    _t: Array
+    _values: Array
 
     def __repr__(self) -> str:
-        return f"<table of {self.t.size} rows, t = {self.t[0]:g} to {self.t[-1]:g} s>"
+        return f"<table of {self._t.size} rows, t = {self._t[0]:g} to {self._t[-1]:g} s>"
 
 
 def _history(name: str, value: object) -> Signal | History:
@@ -271,6 +271,7 @@ class Sponge:
     end: float
     strength: float | None = None
     current: float | None = None
+    _: KW_ONLY
     axis: str = "x"
 
     def __post_init__(self) -> None:

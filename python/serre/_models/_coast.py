@@ -1,4 +1,4 @@
-"""Waves at a real coast, in one dimension or two. `docs/coast.md` has the equations."""
+"""Waves at a real coast, in one dimension or two. `docs/coast-method.md` has the equations."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class _Bed:
         if given.frame == Frame():
             return given.on_nodes()
         located = given.on_nodes().view(Located)
-        located.frame = given.frame
+        located._frame = given.frame
         return located
 
 
@@ -110,9 +110,11 @@ class Coast(_run.Runnable):
     """
 
     mesh: Mesh | Mesh2D
-    #: These two are on the nodes, but for a `manning` that is one number.
+    #: On the nodes.
     bed: _Bed = _Bed()
+    #: On the nodes, unless it is one number.
     manning: _Manning = _Manning()
+    #: In 2D, a dict of all four sides.
     boundary: _sides.Checked
     level: float
     gravity: float

@@ -28,7 +28,7 @@ from ._describe import checksum
 class Located(np.ndarray[Any, np.dtype[np.float64]]):
     """A bed on the nodes that knows where it lies, so that a model made from it does too."""
 
-    frame = Frame()
+    _frame = Frame()
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)
@@ -44,7 +44,7 @@ class Given:
         self._nodes: Array | None = None
         if isinstance(mesh, Mesh2D):
             field = _fields2d.settled(name, field, mesh, frame)
-        self.frame = field.frame if isinstance(field, Located) else _fields2d.frame_of(field)
+        self.frame = field._frame if isinstance(field, Located) else _fields2d.frame_of(field)
         self.number = _checks.number(name, field) if isinstance(field, numbers.Real) else None
         self._field = np.array(field) if type(field) in (np.ndarray, Located) else field
 

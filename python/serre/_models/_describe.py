@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..waves import Record
+from ._boundaries import History
 
 
 def describe(value: object) -> object:
@@ -25,6 +26,8 @@ def describe(value: object) -> object:
         return {str(key): describe(item) for key, item in value.items()}
     if isinstance(value, np.ndarray):
         return {"type": "object", "name": "ndarray", "crc32": checksum(value)}
+    if isinstance(value, History):
+        return {"type": "History", "t": describe(value._t), "values": describe(value._values)}
     if not (dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre.")):
         return {
             "type": "function" if callable(value) else "object",

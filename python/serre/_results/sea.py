@@ -35,16 +35,21 @@ class SeaState:
     frequency: Array
     #: The variance density in m²/Hz, of shape (frequency, gauge).
     density: Array
-    #: Four times the root of the spectrum's area, its peak period, and its mean period m₀/m₁.
+    #: Four times the root of the spectrum's area.
     hm0: Array
+    #: The spectrum's peak period.
     tp: Array
+    #: The spectrum's mean period, m₀/m₁.
     tm01: Array
     #: For each gauge, the height of every wave from one downward crossing to the next.
     heights: tuple[Array, ...]
-    #: The mean of their highest third, their root mean square, the highest, and their mean period.
+    #: The mean of the highest third of `heights`.
     h13: Array
+    #: The root mean square of `heights`.
     hrms: Array
+    #: The greatest of `heights`.
     hmax: Array
+    #: The mean time between downward crossings.
     tz: Array
 
     def __repr__(self) -> str:

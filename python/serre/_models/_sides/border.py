@@ -67,7 +67,7 @@ class Border:
             name = "tide" if isinstance(side, Open) else "flow"
             table = getattr(side, name, None)
             if isinstance(table, History):
-                first, last = table.t[[0, -1]]
+                first, last = table._t[[0, -1]]
                 if max(first - span[0], span[1] - last) > 1e-9 * (last - first):
                     raise ValueError(
                         f"the {name} at {where} covers t = {first:g} to {last:g} s, but the run "
@@ -220,7 +220,7 @@ def _series(
     value: Signal | History, name: str, datum: float = 0.0
 ) -> Series | Callable[[float], float]:
     if isinstance(value, History):
-        return Series(value.t, value.values - datum)
+        return Series(value._t, value._values - datum)
     if callable(value):
         return functools.partial(_called, value, name, datum)
     return Series(np.array([0.0, 1.0]), np.full(2, value - datum))
