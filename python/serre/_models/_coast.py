@@ -30,10 +30,10 @@ from .._running import _run
 from .._running._origin import Origin, same_bed
 from .._running._request import Options
 from .._solution import Solution
-from . import _coast_fields, _handover, _sharing, _short_waves, _sides, _slenderness
+from . import _coast_fields, _handover, _sharing, _short_waves, _sides, _sources
 from ._boundaries import Sponge, Wall
 from ._coast_fields import Given, Located
-from ._describe import describe
+from ._describe import describe, listing
 
 #: What the solver and the copies around it need for each node, with a margin.
 _BYTES_PER_NODE = 700
@@ -148,10 +148,7 @@ class Coast(_run.Runnable):
             raise TypeError(f"mesh must be a serre.Mesh or Mesh2D, not {_checks.show(mesh)}")
         schema = COAST_PLANE if isinstance(mesh, Mesh2D) else COAST_LINE
         axes = schema.space.AXES
-        if not (source is None or callable(source)):
-            raise TypeError(
-                f"source must be a function of ({', '.join(axes)}, t), not {_checks.show(source)}"
-            )
+        _sources.check(source, axes)
         floor = Given("bed", bed, mesh)
         _checks.assign(
             self,
@@ -318,7 +315,9 @@ class Coast(_run.Runnable):
     def _border(self) -> _sides.Border:
         """The sides and sponges for the core. The first call refuses what cannot run."""
         if "_prepared" not in vars(self):
-            self._check_fields()
+            _coast_fields.check_friction(self._friction(), self._space)
+            if self.dispersion:
+                _coast_fields.check_spacing(self._lines, self._still_depth(), self._team)
             border = _sides.prepare(
                 self.mesh,
                 self.boundary,
@@ -343,19 +342,11 @@ class Coast(_run.Runnable):
         prepared: _sides.Border = vars(self)["_prepared"]
         return prepared
 
-    def _check_fields(self) -> None:
-        friction = self._friction()
-        if friction.min() < 0:
-            raise ValueError(
-                f"manning must be zero or positive, not {friction.min():g} as at "
-                + self._space.where(int(friction.argmin()))
-            )
-        if self.dispersion:
-            depth = np.atleast_2d(self._space.blanked(self.level - self._bed(), 0.0))
-            for index, line in enumerate(self._lines):
-                parts = self._team.all(depth.max(axis=index))
-                deepest = np.concatenate(parts) if index else np.max(parts, axis=0)
-                _slenderness.check(line, deepest, "xy"[index])
+    @property
+    def _is_closed(self) -> bool:
+        """Whether no water can come in."""
+        sides = self.boundary.values() if isinstance(self.boundary, Mapping) else self.boundary
+        return self.source is None and all(isinstance(side, Wall | str) for side in sides)
 
     @property
     def _lines(self) -> tuple[Mesh, ...]:
@@ -365,6 +356,10 @@ class Coast(_run.Runnable):
 
     def _friction(self) -> Array:
         return self._space.blanked(self._given["manning"].on_nodes(), 0.0)
+
+    def _still_depth(self) -> Array:
+        """Negative on land, and 0 in solids."""
+        return self._space.blanked(self.level - self._bed(), 0.0)
 
     def _bed(self) -> Array:
         return self._given["bed"].on_nodes()
@@ -397,7 +392,8 @@ class Coast(_run.Runnable):
         origin = origin._replace(
             fields=origin.fields | {"eta": np.maximum(origin.fields["eta"], bed)}
         )
-        self._warn_if_dry(origin.fields["eta"])
+        if self._is_closed:
+            _coast_fields.warn_if_dry(origin.fields["eta"], bed, self._space, self._team)
         still = np.array_equal(origin.fields["eta"], np.maximum(bed, self.level), equal_nan=True)
         if still and origin.earlier is None:
             border.warn_of_a_surge(origin.time, self.level)
@@ -409,21 +405,8 @@ class Coast(_run.Runnable):
     def _scale(self) -> float:
         """The length of which the thinnest water that counts as wet is a share, as in the core."""
         shortest = min(float(np.diff(line.edges).min()) for line in self._lines)
-        depth = max(self._team.all(self._space.blanked(self.level - self._bed(), 0.0).max()))
+        depth = max(self._team.all(self._still_depth().max()))
         return min(shortest, float(depth)) if depth >= _checks.SMALLEST else shortest
-
-    def _warn_if_dry(self, eta: Array) -> None:
-        bed = self._bed()
-        if self._team.any(bool(self._space.blanked(eta - bed, 0.0).any())):
-            return
-        sides = self.boundary.values() if isinstance(self.boundary, Mapping) else self.boundary
-        if self.source is None and all(isinstance(side, Wall | str) for side in sides):
-            lowest = min(self._team.all(self._space.blanked(bed, np.inf).min()))
-            _checks.warn(
-                f"there is no water, and none can come in: the bed is at {lowest:g} m or higher, "
-                "and the surface nowhere above it. bed, level and eta are heights above one "
-                "datum, so negate a depth, and add the level to an elevation"
-            )
 
     def _settings(self) -> _settings.CoastSettings:
         mesh, space, border = self.mesh, self._space, self._border()
@@ -446,7 +429,7 @@ class Coast(_run.Runnable):
             dispersion=self.dispersion,
             breaking=self.breaking,
             dissipation=self.dissipation,
-            source=None if self.source is None else _coast_fields.forcing(self.source, mesh),
+            source=None if self.source is None else _sources.forcing(self.source, mesh),
             strip=strip,
         )
 
@@ -465,5 +448,4 @@ class Coast(_run.Runnable):
             values = self._space.blanked(self._given[name].on_nodes(), np.nan)
             low, high = np.nanmin(values), np.nanmax(values)
             lines.append(f"{name}={low:g}" + (f" to {high:g}" if high > low else "") + unit)
-        lines += [f"{name}={value!r}" for name, value in self._arguments().items()]
-        return "Coast(\n" + "".join(f"    {line},\n" for line in lines) + ")"
+        return listing("Coast", lines, self._arguments())

@@ -8,7 +8,7 @@ from __future__ import annotations
 import copy
 import numbers
 import zlib
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ from .._geometry._mesh2d import Mesh2D
 from .._geometry._strips import Strip, whole_of
 from .._inputs import _series
 from .._inputs._rasters.frame import Frame
+from .._results.space import Space
+from . import _slenderness
 from ._describe import checksum
 
 
@@ -82,27 +84,29 @@ def described(values: Array, degree: int, team: Team) -> object:
     return {"type": "object", "name": "ndarray", "crc32": crc}
 
 
-def forcing(source: Callable[..., Any], mesh: Mesh | Mesh2D) -> Callable[[float], Array]:
-    """A user's source as the core takes it: for a time, a row on the nodes for each field."""
-    places = [mesh.x.copy()] if isinstance(mesh, Mesh) else list(np.meshgrid(mesh.x, mesh.y))
-    for axis in places:
-        axis.flags.writeable = False
-    count = len(places) + 1
-    form = "(mass source, acceleration)" if count == 2 else "(mass source, along x, along y)"
+def check_friction(friction: Array, space: Space) -> None:
+    if friction.min() < 0:
+        raise ValueError(
+            f"manning must be zero or positive, not {friction.min():g} as at "
+            + space.where(int(friction.argmin()))
+        )
 
-    def rows(t: float) -> Array:
-        try:
-            parts = source(*places, t)
-        except TypeError as error:
-            error.add_note(f"source is called as source({'x' if count == 2 else 'x, y'}, t)")
-            raise
-        listed = isinstance(parts, tuple | list) or np.ndim(parts) == count
-        if not listed or len(parts) != count:
-            raise TypeError(f"source must return {form}, not {_checks.show(parts)}")
-        name = f"the source at t = {t:g} s"
-        if isinstance(mesh, Mesh):
-            return np.array([_fields.values(name, part, mesh) for part in parts])
-        arrays = [_fields2d.on_nodes(name, _checks.array(name, part), mesh) for part in parts]
-        return np.array(arrays).reshape(count, -1)
 
-    return rows
+def check_spacing(lines: Sequence[Mesh], depth: Array, team: Team) -> None:
+    """Holds the nodes along each axis against the deepest water across it."""
+    for index, line in enumerate(lines):
+        parts = team.all(np.atleast_2d(depth).max(axis=index))
+        deepest = np.concatenate(parts) if index else np.max(parts, axis=0)
+        _slenderness.check(line, deepest, "xy"[index])
+
+
+def warn_if_dry(eta: Array, bed: Array, space: Space, team: Team) -> None:
+    """For a basin that no water can enter."""
+    if team.any(bool(space.blanked(eta - bed, 0.0).any())):
+        return
+    lowest = min(team.all(space.blanked(bed, np.inf).min()))
+    _checks.warn(
+        f"there is no water, and none can come in: the bed is at {lowest:g} m or higher, "
+        "and the surface nowhere above it. bed, level and eta are heights above one "
+        "datum, so negate a depth, and add the level to an elevation"
+    )

@@ -1,10 +1,10 @@
-"""A model's arguments as the plain data that a run's `settings` keep."""
+"""A model's arguments as the plain data that a run's `settings` keep, and as text."""
 
 from __future__ import annotations
 
 import dataclasses
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,12 @@ def describe(value: object) -> object:
     if isinstance(value, Record):
         found |= {"samples": value.t.size, "start": float(value.t[0]), "end": float(value.t[-1])}
     return found | {name: describe(getattr(value, name)) for name in names}
+
+
+def listing(model: str, first: Iterable[str], arguments: Mapping[str, object]) -> str:
+    """A model's repr: some lines of its own, then one for each argument."""
+    lines = [*first, *(f"{name}={value!r}" for name, value in arguments.items())]
+    return f"{model}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
 
 
 def checksum(values: NDArray[Any]) -> int:

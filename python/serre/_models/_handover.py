@@ -26,14 +26,16 @@ def _dry(earlier: Record) -> NDArray[np.bool_]:
 def to_nonlinear(origin: Origin, bed: Array, dispersion: bool) -> tuple[Origin, Reference]:
     """The start of a run of `Serre` over `bed`, and its reference."""
     earlier, surface = origin.earlier, origin.fields["eta"]
-    if earlier is None or earlier.settings["model"] != "Serre":
-        own = earlier is None or earlier._schema.lasting
-        return origin if own else origin._replace(flags=None), _reference.derived(bed, surface)
-    reference = _recorded(earlier)
     # Which elements need finite volumes is decided afresh, once the reasons for it have changed.
     afresh = origin._replace(flags=None)
+    if earlier is not None and not earlier._schema.lasting:
+        return afresh, _reference.derived(bed, surface)
+    # Linear equations have no choice of dispersion, and no reference to hand on.
+    if earlier is None or "dispersion" not in earlier.settings:
+        return origin, _reference.derived(bed, surface)
+    reference = _recorded(earlier)
     if same_bed(earlier, bed):
-        switched_on = dispersion and earlier.settings.get("dispersion") is False
+        switched_on = dispersion and earlier.settings["dispersion"] is False
         return afresh if switched_on else origin, reference
     moved = _over_another_bed(origin, earlier, bed, reference.level)
     return moved, _reference.derived(bed, moved.fields["eta"])

@@ -26,7 +26,7 @@ from .._running._request import Options
 from .._solution import Solution
 from . import _ends, _slenderness, _sponges, _two_ends
 from ._boundaries import End, Sponge
-from ._describe import describe
+from ._describe import describe, listing
 from ._two_ends import Boundary as Boundary
 
 _ALWAYS = (-math.inf, math.inf)
@@ -89,8 +89,11 @@ class Model(_run.Runnable):
     def _bed(self) -> Array:
         return -self._still_depth()
 
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._described}
+
     def _description(self) -> dict[str, Any]:
-        arguments = {name: describe(getattr(self, name)) for name in self._described}
+        arguments = {name: describe(value) for name, value in self._arguments().items()}
         return {"model": type(self).__name__, **arguments}
 
     def _initial(self, given: Mapping[str, object]) -> dict[str, Array]:
@@ -256,5 +259,4 @@ class Model(_run.Runnable):
                 if np.ptp(bed) == 0
                 else f"bed={bed.min():g} to {bed.max():g} m"
             )
-        lines += [f"{name}={getattr(self, name)!r}" for name in self._described]
-        return f"{type(self).__name__}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
+        return listing(type(self).__name__, lines, self._arguments())

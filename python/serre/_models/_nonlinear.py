@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ from .._geometry._mesh import Mesh
 from .._inputs import _series
 from .._running._origin import Origin
 from .._solution import Solution
-from . import _ends, _handover, _lost_dispersion
+from . import _ends, _handover, _lost_dispersion, _sources
 from ._boundaries import Open, Sponge
 from ._model import Boundary, Model
 
@@ -146,8 +146,7 @@ class Serre(Model):
             raise ValueError(_series.SIGN.format(levels.min()))
         if not isinstance(breaking, Breaking | None):
             breaking = Breaking() if _checks.flag("breaking", breaking) else None
-        if not (source is None or callable(source)):
-            raise TypeError(f"source must be a function of (x, t), not {_checks.show(source)}")
+        _sources.check(source, ["x"])
         _checks.assign(
             self,
             bed=levels,
@@ -194,7 +193,7 @@ class Serre(Model):
                     f"level 0, not at {self.bed[node]:g} m; measure bed and eta from still water"
                 )
         breaking = None if self.breaking is None else astuple(self.breaking)
-        source = None if self.source is None else self._sources
+        source = None if self.source is None else self._forcing
         return _settings.Nonlinear(
             self.bed,
             level,
@@ -207,11 +206,6 @@ class Serre(Model):
             source,
         )
 
-    def _sources(self, t: float) -> tuple[Array, Array]:
-        pair: Any = self.source and self.source(self.mesh.x, t)
-        if not (isinstance(pair, tuple | list) or np.ndim(pair) == 2) or len(pair) != 2:
-            raise TypeError(
-                f"source must return a pair (mass source, acceleration), not {_checks.show(pair)}"
-            )
-        name = f"the source at t = {t:g} s"
-        return _fields.values(name, pair[0], self.mesh), _fields.values(name, pair[1], self.mesh)
+    def _forcing(self, t: float) -> tuple[Array, Array]:
+        mass, push = _sources.on_nodes(self.source and self.source(self.mesh.x, t), t, self.mesh)
+        return mass, push
