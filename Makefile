@@ -8,9 +8,11 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 # NumPy's idle threads would compete with the solver's.
 export OPENBLAS_NUM_THREADS := 1
+# The theme's notice about MkDocs 2, which the dev extra excludes.
+export NO_MKDOCS_2_WARNING := 1
 unexport CONDA_PREFIX
 
-.PHONY: paper test lint bench validation
+.PHONY: paper test lint docs bench validation
 
 paper: .venv/built
 	"$(BIN)/python" -m serre paper --out "$(OUT)"
@@ -26,6 +28,10 @@ lint: .venv/tools
 	"$(BIN)/ruff" check .
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports" --no-cache
+	"$(BIN)/mkdocs" build --strict
+
+docs: .venv/tools
+	"$(BIN)/mkdocs" build
 
 bench: .venv/tools
 	"$(BIN)/python" benchmarks/accuracy.py --out "$(OUT)"

@@ -407,13 +407,6 @@ def load(path: str | os.PathLike[str]) -> Solution:
 class SolverError(RuntimeError):
     """A run cannot go on.
 
-    Attributes
-    ----------
-    solution
-        The snapshots computed so far, or the last good state if there are none.
-    t, x, y
-        When in s and where in m it failed. In 1D, y is None.
-
     Examples
     --------
     >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
@@ -424,9 +417,13 @@ class SolverError(RuntimeError):
     [0.]
     """
 
+    #: The snapshots computed so far, or the last good state if there are none.
     solution: Solution
+    #: When it failed, in s.
     t: float
+    #: Where along x, in m.
     x: float
+    #: Where along y, in m. None in 1D.
     y: float | None
 
     def __init__(

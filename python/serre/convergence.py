@@ -43,7 +43,9 @@ class Study:
     >>> ax = result.plot("u")
     """
 
+    #: The degrees that were run.
     degrees: tuple[int, ...]
+    #: The number of elements of each mesh.
     elements: tuple[int, ...]
     #: The elements' mean length in m, of shape (degree, mesh).
     dx: Array

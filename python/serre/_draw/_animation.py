@@ -28,11 +28,6 @@ _Limits = tuple[float, float]
 class Animation:
     """What `animate` returns. It plays when it is the last value of a Jupyter cell.
 
-    Attributes
-    ----------
-    gif
-        The bytes of the GIF file.
-
     Examples
     --------
     >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
@@ -40,6 +35,7 @@ class Animation:
     b'GIF'
     """
 
+    #: The bytes of the GIF file.
     gif: bytes
 
     def __init__(self, gif: bytes) -> None:
