@@ -179,7 +179,7 @@ class Stream:
         first = piece if before is None else before
         writer = self._plan.writer(piece, self._film(first, piece))
         with self._replacing() as file:
-            writer.begin(file, first._with({}, settings=piece.settings))
+            writer.begin(file, first._with({}, settings=piece.settings, stats=piece.stats))
             if before is not None:
                 writer.add(file, piece, snapshots, samples)
         self._written = True
@@ -197,7 +197,8 @@ def _fits(writer: Writer, piece: Record, film: float | None) -> bool:
     """The first dry land and statistics need more variables, and other settings another header."""
     shore = writer.view.film is not None or film is None
     names = [[row.name for row in rows] for rows in (writer.rows, piece._rows)]
-    return shore and names[0] == names[1] and writer.settings == piece.settings
+    same = names[0] == names[1] and writer.settings == piece.settings
+    return shore and same and writer.has_room_for(piece)
 
 
 def _grid(contents: Contents, record: Record) -> Grid | None:
