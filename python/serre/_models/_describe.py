@@ -1,16 +1,17 @@
-"""A model's arguments as the plain data that a run's `settings` keep."""
+"""A model's arguments as the plain data that a run's `settings` keep, and as text."""
 
 from __future__ import annotations
 
 import dataclasses
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..waves import Record
+from ._boundaries import History
 
 
 def describe(value: object) -> object:
@@ -25,6 +26,8 @@ def describe(value: object) -> object:
         return {str(key): describe(item) for key, item in value.items()}
     if isinstance(value, np.ndarray):
         return {"type": "object", "name": "ndarray", "crc32": checksum(value)}
+    if isinstance(value, History):
+        return {"type": "History", "t": describe(value._t), "values": describe(value._values)}
     if not (dataclasses.is_dataclass(value) and type(value).__module__.startswith("serre.")):
         return {
             "type": "function" if callable(value) else "object",
@@ -35,6 +38,12 @@ def describe(value: object) -> object:
     if isinstance(value, Record):
         found |= {"samples": value.t.size, "start": float(value.t[0]), "end": float(value.t[-1])}
     return found | {name: describe(getattr(value, name)) for name in names}
+
+
+def listing(model: str, first: Iterable[str], arguments: Mapping[str, object]) -> str:
+    """A model's repr: some lines of its own, then one for each argument."""
+    lines = [*first, *(f"{name}={value!r}" for name, value in arguments.items())]
+    return f"{model}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
 
 
 def checksum(values: NDArray[Any]) -> int:
