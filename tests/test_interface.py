@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import serre
+from serre._geometry._strips import Strip
 
 
 def public(owner=serre, prefix="serre"):
@@ -22,7 +23,7 @@ def public(owner=serre, prefix="serre"):
     else:
         ours = [base for base in owner.__mro__ if base.__module__.startswith("serre")]
         names = {key for base in ours for key in (*vars(base), *inspect.get_annotations(base))}
-    for name in sorted(name for name in names if not name.startswith("_")):
+    for name in sorted(name for name in names if name == "__call__" or not name.startswith("_")):
         value = inspect.getattr_static(owner, name, None)
         value = getattr(owner, name) if isinstance(value, classmethod) else value
         yield f"{prefix}.{name}", value
@@ -109,3 +110,9 @@ def test_the_stubs_match_the_extension(tmp_path):
     config = ["--mypy-config-file", str(Path(__file__).parents[1] / "pyproject.toml")]
     done = subprocess.run(command + config, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+def test_a_rank_s_strip_shows_no_more_than_a_mesh():
+    whole = serre.Mesh2D.uniform((0, 1), (0, 1), (2, 2), 2)
+    added = set(dir(Strip(whole, range(1)))) - set(dir(whole))
+    assert [key for key in added if not key.startswith("_")] == []

@@ -16,28 +16,28 @@ from ._mesh2d import Mesh2D
 class Strip(Mesh2D):
     """Some `rows` of a `whole` mesh, as a mesh of their own. They may all be solid."""
 
-    whole: Mesh2D
-    rows: range
+    _whole: Mesh2D
+    _span: range
 
     def __init__(self, whole: Mesh2D, rows: range) -> None:
         up = Mesh(whole.y_edges[rows.start : rows.stop + 1], whole.degree)
         solid = whole.solid[rows.start : rows.stop]
-        _checks.assign(self, whole=whole, rows=rows, solid=solid, _along=whole._along, _up=up)
+        _checks.assign(self, _whole=whole, _span=rows, solid=solid, _along=whole._along, _up=up)
 
     @property
-    def nodes(self) -> slice:
+    def _nodes(self) -> slice:
         """Its rows of nodes, among those of the whole."""
-        return self.whole._node_rows(self.rows)
+        return self._whole._node_rows(self._span)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Strip, (self.whole, self.rows)
+        return Strip, (self._whole, self._span)
 
     def __repr__(self) -> str:
-        return f"rows {self.rows.start} to {self.rows.stop - 1} of {self.whole!r}"
+        return f"rows {self._span.start} to {self._span.stop - 1} of {self._whole!r}"
 
 
 def whole_of(mesh: Any) -> Any:
-    return mesh.whole if isinstance(mesh, Strip) else mesh
+    return mesh._whole if isinstance(mesh, Strip) else mesh
 
 
 def balanced(costs: Array, count: int) -> list[range]:

@@ -412,8 +412,8 @@ class Coast(_run.Runnable):
         mesh, space, border = self.mesh, self._space, self._border()
         strip = None
         if isinstance(mesh, Strip):
-            link = _ranks.Link(self._team, max(self._team.all(len(mesh.rows))))
-            strip = mesh.rows.start, mesh.rows.stop, link
+            link = _ranks.Link(self._team, max(self._team.all(len(mesh._span))))
+            strip = mesh._span.start, mesh._span.stop, link
         return _settings.CoastSettings(
             edges=[line.edges for line in self._lines],
             degree=mesh.degree,

@@ -65,7 +65,7 @@ class Given:
 
 def on_nodes(name: str, field: Any, mesh: Mesh | Mesh2D, frame: Frame | None = None) -> Array:
     if isinstance(mesh, Mesh2D):
-        whole, rows = whole_of(mesh), mesh.rows if isinstance(mesh, Strip) else None
+        whole, rows = whole_of(mesh), mesh._span if isinstance(mesh, Strip) else None
         return _fields2d.on_nodes(name, _fields2d.settled(name, field, whole, frame), whole, rows)
     values = _fields.on_nodes(name, field, mesh, average=name == "bed")
     if name == "bed" and np.shape(field) == values.shape:

@@ -75,7 +75,9 @@ def strip(team: Team, mesh: Mesh | Mesh2D, bed: Given, level: float, start: obje
             "y; use fewer ranks, with threads= for the other cores"
         )
     earlier = start.mesh if isinstance(start, Record) else None
-    held = team.all(earlier.rows if isinstance(earlier, Strip) and earlier.whole == mesh else None)
+    held = team.all(
+        earlier._span if isinstance(earlier, Strip) and earlier._whole == mesh else None
+    )
     if any(held):
         if [row for rows in held for row in rows or [-1]] != list(range(count)):
             raise ValueError(
@@ -86,6 +88,6 @@ def strip(team: Team, mesh: Mesh | Mesh2D, bed: Given, level: float, start: obje
         return earlier
     even = Strip(mesh, _strips.balanced(np.ones(count), team.size)[team.rank])
     size = mesh.degree + 1
-    lowest = bed.on(even).on_nodes().reshape(len(even.rows), size, -1, size).min(axis=(1, 3))
+    lowest = bed.on(even).on_nodes().reshape(len(even._span), size, -1, size).min(axis=(1, 3))
     costs = np.where((lowest < level) & ~even.solid, 1, _DRY).sum(axis=1)
     return Strip(mesh, _strips.balanced(np.concatenate(team.all(costs)), team.size)[team.rank])

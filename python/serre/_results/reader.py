@@ -112,15 +112,15 @@ def _record(
     if lengths["time"] == 0:
         raise damaged("it has no snapshot")
     on_disk = {row for row in names if lazy and row.by_time and len(row.dims) > 1}
-    share = 1.0 if strip is None else len(strip.rows) / strip.whole.elements[1]
+    share = 1.0 if strip is None else len(strip._span) / strip._whole.elements[1]
     loaded = [names[row] for row in names.keys() - on_disk]
     _require_memory(contents, loaded, schema, lengths, share)
     with _as_damage():
         defining = {r.name: _read(contents, r, names[r], {}, None) for r in names if r.of_mesh}
         space = _space(schema, defining, contents.attrs.get("degree"), lengths)
     if strip is not None:
-        if space.mesh != strip.whole:
-            raise FileError(f"its run is on {space.mesh}, and this model on {strip.whole}")
+        if space.mesh != strip._whole:
+            raise FileError(f"its run is on {space.mesh}, and this model on {strip._whole}")
         space = schema.space(strip)
     if on_disk:
         contents.keep_open()

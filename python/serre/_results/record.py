@@ -154,18 +154,7 @@ class Record:
         return self._wet(self.eta, self._shallow, self._film)
 
     def sample(self, x: ArrayLike, y: ArrayLike | None = None) -> tuple[Array, ...]:
-        """(η, u) in m and m/s at any x in m, each of shape (time, *x.shape).
-
-        In 2D, (η, u, v) at the points (x, y), with NaN inside solids. A field that the run did not
-        keep on the nodes is refused.
-
-        Examples
-        --------
-        >>> model = serre.LinearSerre(serre.Mesh.uniform(0, 9, 3, 4), depth=1, boundary="periodic")
-        >>> eta, u = model.solve(eta=0.1, times=[0, 1]).sample([0.5, 2, 7])
-        >>> eta.shape
-        (2, 3)
-        """
+        """As `Solution.sample`, but only at places in m."""
         space, places = self._space, [x] if y is None else [x, y]
         if len(places) != len(space.AXES):
             raise TypeError(

@@ -182,9 +182,9 @@ class Plane(Space):
         mesh = self.mesh
         if not isinstance(mesh, Strip):
             return {}
-        first, end, count = mesh.rows.start, mesh.rows.stop, mesh.whole.elements[1]
+        first, end, count = mesh._span.start, mesh._span.stop, mesh._whole.elements[1]
         return {
-            "y": (mesh.nodes, mesh.whole.y.size),
+            "y": (mesh._nodes, mesh._whole.y.size),
             "y_element": (slice(first, end), count),
             "y_edge": (slice(first, end + 1), count + 1),
         }

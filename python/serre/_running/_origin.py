@@ -40,7 +40,7 @@ def earlier_run(given: Mapping[str, object], mesh: object) -> Record | None:
     if not isinstance(first, Record | str | os.PathLike):
         return None
     earlier = first if isinstance(first, Record) else reader.read(first, True, mesh)
-    if isinstance(mesh, Strip) and earlier.mesh == mesh.whole:
+    if isinstance(mesh, Strip) and earlier.mesh == mesh._whole:
         earlier = parts.last_of_strip(earlier, mesh)
     for name, value in others:
         if not (isinstance(value, int | float) and value == 0):

@@ -148,6 +148,13 @@ class Raster:
         return self._frame.angle
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """The values at the points (x, y) in m.
+
+        Examples
+        --------
+        >>> serre.Raster([0, 100], [0, 50], [[-8, -2], [-6, 0]])([0, 50], 25)
+        array([-7., -4.])
+        """
         return bilinear(self.x, self.y, self.z, *_checks.together(x=x, y=y))
 
     def locate(self, places: ArrayLike, crs: object = None) -> Array:
@@ -262,17 +269,17 @@ class Raster:
         z[part] = np.where(known, top, z[part])
         return Raster._of(x, y, z, self._frame)
 
-    def filled(self, level: float | None = None) -> Raster:
-        """With `level` wherever there are no data, or by default the nearest value.
+    def filled(self, value: float | None = None) -> Raster:
+        """With `value` wherever there are no data, or by default the nearest value.
 
         Examples
         --------
         >>> serre.Raster([0, 1], [0, 5], [[-3, np.nan], [-2, -1]]).filled().z.tolist()
         [[-3.0, -3.0], [-2.0, -1.0]]
         """
-        if level is None:
+        if value is None:
             return Raster._of(self.x, self.y, self._whole, self._frame)
-        z = np.where(np.isnan(self.z), _checks.number("level", level), self.z)
+        z = np.where(np.isnan(self.z), _checks.number("value", value), self.z)
         return Raster._of(self.x, self.y, z, self._frame)
 
     @functools.cached_property

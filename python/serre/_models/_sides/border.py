@@ -89,7 +89,7 @@ def prepare(
     team: Team = ALONE,
 ) -> Border:
     """`bed` is on the nodes, in the datum of `level`; x lies `rotation` degrees left of east."""
-    first, mesh = mesh.nodes.start if isinstance(mesh, Strip) else 0, whole_of(mesh)
+    first, mesh = mesh._nodes.start if isinstance(mesh, Strip) else 0, whole_of(mesh)
     axes = (mesh._along, mesh._up) if isinstance(mesh, Mesh2D) else (mesh,)
     solid = mesh.solid if isinstance(mesh, Mesh2D) else np.zeros((1, mesh.elements), bool)
     beta = 2 / 3 * shear if dispersion else None
