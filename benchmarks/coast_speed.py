@@ -18,6 +18,8 @@ import basins
 import flumes
 import numpy as np
 from fourier_baseline import solve_soliton
+from kernels import peak
+from laboratory import Array
 from matplotlib.figure import Figure
 from scaling import resident
 from timing import fastest, machine, table
@@ -27,6 +29,10 @@ import serre
 #: FUNWAVE-TVD's yardsticks and its error on Berkhoff's shoal, and its yardsticks on the island.
 BERKHOFF, BERKHOFF_ERROR, ISLAND = 680, 0.108, 305
 YARDSTICK = partial(solve_soliton, 144, 96, cg_tol=3e-8)
+#: For each node at degree 5: the derivatives taken, and the numbers that the passes read or write.
+WORK = {"an evaluation, with its share of a step": (28, 141), "an iteration": (4, 24)}
+#: The flops of one derivative, for each node.
+DERIVATIVE = 44 / 6
 
 
 def effort(run: serre.Solution) -> list[str]:
@@ -35,10 +41,11 @@ def effort(run: serre.Solution) -> list[str]:
 
 
 def against_baseline(data: Path, out: Path) -> None:
-    window = (-10, 15), (-10, 10)
+    automatic = partial(serre.Mesh2D.for_bed, basins.shoal, period=1, window=((-10, 15), (-10, 10)))
     meshes = {
         **{f"graded, size {size}": partial(basins.graded_mesh, size) for size in (1.5, 1.2, 0.7)},
-        "for_bed": partial(serre.Mesh2D.for_bed, basins.shoal, period=1, window=window),
+        "for_bed, size 0.6": partial(automatic, size=0.6),
+        "for_bed": automatic,
     }
     rows: list[list[str]] = []
     points = []
@@ -59,15 +66,15 @@ def against_baseline(data: Path, out: Path) -> None:
 
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     ax = figure.subplots()
-    ax.semilogx(*np.transpose(points[:-1]), "o-", label="serre, graded meshes")
-    ax.semilogx(*points[-1], "s", label="serre, for_bed")
+    ax.semilogx(*np.transpose(points[:-2]), "o-", label="serre, graded meshes")
+    ax.semilogx(*np.transpose(points[-2:]), "s-", label="serre, for_bed")
     ax.semilogx(BERKHOFF, BERKHOFF_ERROR, "k^", label="FUNWAVE-TVD")
     ax.set(xlabel="time (yardsticks)", ylabel="RMS error of H/H₀")
     ax.legend()
     figure.savefig(out / "coast-error-against-time.png", dpi=100)
 
     rows = []
-    for size, degree in ((2, 3), (2, 4), (1.5, 3)):
+    for size, degree in ((2, 3), (1.5, 3)):
         job = partial(basins.island, basins.island_mesh(size, degree), threads=1)
         (seconds, unit), run = fastest([job, YARDSTICK], 3), job()
         found, measured = basins.island_peaks(run, data)
@@ -82,10 +89,12 @@ def swell(nodes: float, strip: float = 0, shore: bool = False, **options: object
     count = 2 * round((nodes / 36) ** 0.5 / 2)
     edges, side = np.arange(count + 1) * 40.0, count * 40
     mesh = serre.Mesh2D(np.union1d(edges, [side / 2 + strip]), edges, 5)
-    wavy = np.sin(mesh.x / 50) * np.cos(mesh.y[:, None] / 70) - 10
-    bed = wavy + shore * np.maximum(mesh.x / side - 0.6, 0) * 36
-    wave = np.broadcast_to(0.2 * np.cos(np.pi * mesh.x / 40), bed.shape)
-    return serre.Coast(mesh, bed=bed).solve(wave, **options)  # type: ignore[arg-type]
+
+    def bed(x: Array, y: Array) -> Array:
+        return np.sin(x / 50) * np.cos(y / 70) - 10 + shore * np.maximum(x / side - 0.6, 0) * 36
+
+    model = serre.Coast(mesh, bed=bed)
+    return model.solve(lambda x, y: 0.2 * np.cos(np.pi * x / 40), **options)  # type: ignore[arg-type]
 
 
 def per_node(nodes: float, end: float, rounds: int, **options: object) -> tuple[float, float]:
@@ -97,24 +106,35 @@ def per_node(nodes: float, end: float, rounds: int, **options: object) -> tuple[
     return 1e9 * (long - short) / count / size, iterations / count
 
 
+def bandwidth() -> float:
+    """GB/s read and written by one thread, in a sum of two arrays too large for the caches."""
+    a, b = np.ones((2, 30_000_000))
+    return 3e-9 * a.nbytes / fastest([partial(np.add, a, b, out=a)], 10)[0]
+
+
 def kernels() -> None:
-    rows = []
-    for nodes in (1.2e3, 1e4, 1e5):
+    rows, flops, speed = [], peak(), bandwidth()
+    for nodes, end, rounds in ((1e4, 4, 25), (1e6, 2.4, 2)):
         loose, tight = (
-            per_node(nodes, 4e5 / nodes, 3, dt=0.1, tolerance=tolerance, threads=1)
+            per_node(nodes, end, rounds, dt=0.1, tolerance=tolerance, threads=1)
             for tolerance in (1e-3, 1e-7)
         )
         iteration = (tight[0] - loose[0]) / (tight[1] - loose[1])
-        rows.append([f"{nodes:,.0f}", f"{loose[0] - loose[1] * iteration:.0f}", f"{iteration:.1f}"])
+        times = loose[0] - loose[1] * iteration, iteration
+        for (name, (count, numbers)), ns in zip(WORK.items(), times, strict=True):
+            shares = count * DERIVATIVE / ns / flops, 8 * numbers / ns / speed
+            rows.append([f"{nodes:,.0f}", name, f"{ns:.1f}", *(f"{s:.0%}" for s in shares)])
     table(
-        "In ns a node", ["nodes", "an evaluation, with its share of a step", "an iteration"], rows
+        f"Kernels; the peak is {flops:.0f} GFLOP/s, and the memory's {speed:.0f} GB/s",
+        ["nodes", "part", "ns a node", "derivatives over the peak", "traffic over the memory's"],
+        rows,
     )
 
 
 def bytes_per_node() -> float:
     """The process's peak growth, with the mesh, the model and the results."""
     before = resident("VmRSS")
-    return (swell(1e6, times=3, threads=1).bed.size ** -1) * (resident("VmHWM") - before)
+    return (swell(1e6, times=[3], threads=1).bed.size ** -1) * (resident("VmHWM") - before)
 
 
 def sizes() -> None:

@@ -225,3 +225,12 @@ def test_the_noise_of_a_survey_adds_few_elements(rows, noise, rng):
     clean, noisy = (serre.Mesh.for_bed(bed, 5, period=6) for bed in (drawn, (x, level)))
     assert noisy.elements <= 1.15 * clean.elements
     assert np.abs(noisy.edges - drawn[:, :1]).min(axis=1).max() < 4
+
+
+def test_a_window_in_degrees_is_refused_by_for_bed():
+    lon, lat = np.linspace(235.8, 236, 21), np.linspace(44.5, 44.7, 21)
+    grid = xr.DataArray(np.full((21, 21), -30.0), coords={"lat": lat, "lon": lon})
+    bed = serre.read_raster(grid)
+    with pytest.raises(ValueError, match=r"looks like degrees.*read_raster"):
+        serre.Mesh2D.for_bed(bed, window=((235.85, 235.98), (44.57, 44.63)))
+    assert serre.Mesh2D.for_bed(bed, window=((0, 2000), (0, 900))).x_edges[-1] == 2000

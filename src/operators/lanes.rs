@@ -29,8 +29,7 @@ pub fn instruction_set(lanes: usize) -> (Arch, usize) {
         .unwrap_or((Arch::Scalar, 1))
 }
 
-#[inline(always)]
-pub fn width<S: Simd>(_: S) -> usize {
+fn width<S: Simd>(_: S) -> usize {
     S::F64_LANES
 }
 
@@ -41,9 +40,16 @@ pub fn enable<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
     simd.vectorize(body)
 }
 
-/// Compiles the body once for each instruction set, and runs the one for `arch`.
+/// Compiles the body once for each instruction set, and runs the one for `arch`. With `else`, that
+/// takes the place of the scalar one.
 macro_rules! vectorized {
     ($arch:expr, |$simd:ident| $body:expr) => {
+        $crate::operators::vectorized!($arch, |$simd| $body, else {
+            let $simd = pulp::Scalar::new();
+            $body
+        })
+    };
+    ($arch:expr, |$simd:ident| $body:expr, else $scalar:expr) => {
         match $arch {
             #[cfg(target_arch = "x86_64")]
             pulp::Arch::V4($simd) => $crate::operators::vectorized!($simd => $body),
@@ -51,10 +57,7 @@ macro_rules! vectorized {
             pulp::Arch::V3($simd) => $crate::operators::vectorized!($simd => $body),
             #[cfg(target_arch = "aarch64")]
             pulp::Arch::Neon($simd) => $crate::operators::vectorized!($simd => $body),
-            _ => {
-                let $simd = pulp::Scalar::new();
-                $body
-            }
+            _ => $scalar,
         }
     };
     ($simd:ident => $body:expr) => {

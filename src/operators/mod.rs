@@ -21,7 +21,7 @@ pub use folded::Derivative;
 pub use grid::{Faces, Grid, TILE};
 pub use inertia::{Inertia, Load, Segment};
 pub(crate) use lanes::vectorized;
-pub use lanes::{Column, MAX_LANES, Mask, V, enable, instruction_set, vectors, vectors_mut, width};
+pub use lanes::{Column, MAX_LANES, Mask, V, enable, instruction_set, vectors, vectors_mut};
 pub use layout::{Layout, MAX_FIELDS};
 pub use peak::multiply_adds;
 pub use scratch::Scratch;

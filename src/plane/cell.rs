@@ -17,26 +17,26 @@ macro_rules! cells {
             (1, 6, false) (2, 4, $plane.large) (2, 5, $plane.large) (2, 6, false) (2, 6, true)
         ])
     };
-    ($plane:expr, $tile:expr, |$cell:ident| $body:expr, [$(($d:tt, $n:tt, $large:expr))*]) => {
-        $crate::operators::vectorized!($plane.arch, |simd| {
-            macro_rules! all {
-                ($dims:literal, $shape:expr) => {
-                    for block in $plane.blocks_of($tile) {
-                        let at = [$tile, block];
-                        let $cell = &$crate::plane::Cell::<_, $dims>::new(simd, $plane, $shape, at);
-                        $body;
-                    }
-                };
-            }
-            match ($plane.dims(), $plane.n) {
-                $(($d, $n) if $crate::operators::width(simd) > 1 && $plane.large == $large => {
-                    all!($d, ($n, $large))
-                })*
-                (1, n) => all!(1, (n, false)),
-                (_, n) => all!(2, (n, $plane.large)),
-            }
-        })
-    };
+    ($plane:expr, $tile:expr, |$cell:ident| $body:expr, [$(($d:tt, $n:tt, $large:expr))*]) => {{
+        macro_rules! all {
+            ($simd:ident, $dims:literal, $shape:expr) => {
+                for block in $plane.blocks_of($tile) {
+                    let at = [$tile, block];
+                    let $cell = &$crate::plane::Cell::<_, $dims>::new($simd, $plane, $shape, at);
+                    $body;
+                }
+            };
+        }
+        // Each copy is a function of its own, since one large one compiles far more slowly.
+        use $crate::operators::vectorized;
+        match ($plane.dims(), $plane.n) {
+            $(($d, $n) if $plane.lanes > 1 && $plane.large == $large && !cfg!(test) => vectorized!(
+                $plane.arch, |simd| all!(simd, $d, ($n, $large)), else unreachable!("one lane")
+            ),)*
+            (1, n) => vectorized!($plane.arch, |simd| all!(simd, 1, (n, false))),
+            (_, n) => vectorized!($plane.arch, |simd| all!(simd, 2, (n, $plane.large))),
+        }
+    }};
 }
 pub(crate) use cells;
 

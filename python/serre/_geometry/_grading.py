@@ -39,6 +39,12 @@ def survey(bed: Any, window: object) -> tuple[Array, Array, Array]:
         )
     x, y = (np.linspace(start, end, _LOOKS) for start, end in ends)
     if isinstance(bed, Raster):
+        cell = min(np.ptp(bed.x) / bed.x.size, np.ptp(bed.y) / bed.y.size)
+        if bed._frame.meridian is not None and max(np.ptp(x), np.ptp(y)) < cell / 2:
+            raise ValueError(
+                f"window covers {extent(x, y)}, less than one cell of the bed, and looks like "
+                "degrees; here it is in metres, so give degrees to read_raster(window=)"
+            )
         _fields2d.require_cover("bed", bed, x, y)
     z = _checks.array("bed", bed(*np.meshgrid(x, y)) if callable(bed) else bed)
     if z.ndim and not (callable(bed) and z.shape == (y.size, x.size)):
