@@ -91,7 +91,8 @@ def swell(nodes: float, strip: float = 0, shore: bool = False, **options: object
     mesh = serre.Mesh2D(np.union1d(edges, [side / 2 + strip]), edges, 5)
 
     def bed(x: Array, y: Array) -> Array:
-        return np.sin(x / 50) * np.cos(y / 70) - 10 + shore * np.maximum(x / side - 0.6, 0) * 36
+        wavy = np.sin(x / 50) * np.cos(y / 70) - 10
+        return np.asarray(wavy + shore * np.maximum(x / side - 0.6, 0) * 36)
 
     model = serre.Coast(mesh, bed=bed)
     return model.solve(lambda x, y: 0.2 * np.cos(np.pi * x / 40), **options)  # type: ignore[arg-type]

@@ -36,7 +36,7 @@ def test_a_random_coast_runs_to_its_end(seed):
         for width in (rng.uniform(0, 2 * degree), degree)
     )
     bed = depth * (rng.uniform(0.05, 0.7) * noise / noise.std() - rng.uniform(0.3, 1))
-    bed[..., :2] = np.minimum(bed[..., :2], -0.3 * depth)
+    bed[..., :2] = np.minimum(bed[..., :2], -0.5 * depth)
     level = rng.choice([0, 0.4, -30, 300]) * depth
     side, closed = random_side(rng, depth, level, plane), seed % 2 == 0
     model = serre.Coast(

@@ -98,7 +98,9 @@ impl<'a, S: Simd> Block<'a, S> {
     /// The derivative of each element's own polynomial.
     #[inline(always)]
     pub fn element_derivative(&self, f: &Column<S>, out: &mut Column<S>) {
-        self.grid.derivative.apply(self.simd, f, &self.scale, out);
+        // A copy, since the block's address must not escape: that would hide its size.
+        let scale = self.scale;
+        self.grid.derivative.apply(self.simd, f, &scale, out);
     }
 
     /// The global derivative D f, given the neighbours' values of f.
