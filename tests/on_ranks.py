@@ -64,7 +64,14 @@ def river():
     return coast, {"fields": ["eta", "v"], "grid": (7, [0, 1, 2.2, 3, 4.5, 6, 7, 7.5])}
 
 
-CASES = {"periodic": periodic, "beach": beach, "river": river}
+def bore():
+    """Its finite volumes reach over several rows, from one strip into the next."""
+    rows = serre.Mesh2D([0, 6, 12], np.linspace(0, 8, 33), 2)
+    coast = serre.Coast(rows, bed=LEVEL - 0.3, level=LEVEL)
+    return coast, {"eta": lambda x, y: LEVEL + 1.5 * (y < 2.2)}
+
+
+CASES = {"periodic": periodic, "beach": beach, "river": river, "bore": bore}
 
 
 def solved(name, **options):

@@ -197,3 +197,15 @@ def test_a_hydraulic_jump_stands_where_its_conjugate_depths_meet():
     run = model.solve(depth - after, flow / depth, times=20)
     away = abs(mesh.x - 10) > 2
     np.testing.assert_allclose(run.eta[-1][away] + after, depth[away], rtol=0.05)
+
+
+@pytest.mark.parametrize("elements", [200, 400])
+def test_finite_volumes_surround_a_bore_by_a_depth_however_fine_the_mesh(elements):
+    mesh = serre.Mesh.uniform(0, 20, elements, 3)
+    run = serre.Coast(mesh, bed=-0.3).solve(np.where(mesh.x < 8, 1.5, 0), times=1.5)
+    front = run.x[run.eta[-1] > 0.2].max()
+    depth = 0.3 + run.eta[-1, np.abs(run.x - front) < 0.2].max()
+    centres = (mesh.edges[1:] + mesh.edges[:-1]) / 2
+    rough = run._flags[-1] & 1 > 0
+    assert rough[(centres > front - 0.8 * depth) & (centres < front)].all()
+    assert not rough[centres > front + 1.5 * depth].any()

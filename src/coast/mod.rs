@@ -74,7 +74,7 @@ pub struct Coast {
     euler_step: f64,
     /// The longest stable step, as last measured.
     stable: f64,
-    /// The elements that break or touch one that does, and those that the last step drained.
+    /// The elements that break or lie near one that does, and those that the last step drained.
     broken: Vec<bool>,
     drained: Vec<bool>,
     /// Steps until the regime is next looked at; none if it came from an earlier run.
@@ -207,7 +207,7 @@ impl Coast {
         let plane = &self.basin.plane;
         // The solve is hardest where the water is deepest for its elements.
         let place = self.least(|e, i| {
-            let sizes = (0..plane.dims()).map(|k| plane.axes[k].jacobian(plane.on_axis(k, e, i).0));
+            let sizes = (0..plane.dims()).map(|k| plane.half_length(k, e));
             -state[plane.slot_among(plane.fields, e, i)] / sizes.fold(f64::MAX, f64::min)
         })?;
         Ok(Error::Stuck { time, place, reason: "the solve for the pressure does not converge" })

@@ -18,6 +18,10 @@ const RISE: [f64; 2] = [2.0, 0.5];
 /// stands still: with dispersion, and without.
 const JUMP: [[f64; 2]; 2] = [[0.6, 0.3], [0.15, 0.075]];
 
+/// Finite volumes reach so many of its greatest depths around an element that breaks. A width in
+/// elements alone would vanish with them, and with it the loss in a bore.
+const ROLLER: f64 = 1.0;
+
 /// A number for each element.
 pub struct Survey {
     low: Vec<f64>,
@@ -48,16 +52,44 @@ impl Survey {
         Ok(near.into_iter().enumerate().map(shallow).collect())
     }
 
-    /// Updates the elements that break or touch one that does.
-    pub fn follow(&self, plane: &Plane, broken: &mut [bool]) -> Result<()> {
-        let stirring = self.steep.contains(&2.0) || broken.contains(&true);
+    /// Updates the elements that break or lie near one that does.
+    pub fn follow(&self, basin: &Basin, broken: &mut [bool]) -> Result<()> {
+        let (plane, stirring) = (&basin.plane, self.steep.contains(&2.0) || broken.contains(&true));
         if plane.greatest([f64::from(stirring)])?[0] == 0.0 {
             return Ok(());
         }
         let near = around(plane, |e| f64::from(broken[e]), f64::max)?;
-        let now = around(plane, |e| f64::from(self.steep[e] + near[e] >= 2.0), f64::max)?;
-        broken.iter_mut().zip(now).for_each(|(broken, now)| *broken = now > 0.0);
+        let breaks = |e: usize| self.steep[e] + near[e] >= 2.0;
+        let touches = around(plane, |e| f64::from(breaks(e)), f64::max)?;
+        let start = |e: usize| if breaks(e) { ROLLER * self.high[e] } else { f64::MIN };
+        let within = spread(basin, (0..plane.slots()).map(start).collect())?;
+        for (e, broken) in broken.iter_mut().enumerate() {
+            *broken = touches[e] > 0.0 || within[e];
+        }
         Ok(())
+    }
+}
+
+/// The elements whose middles can be reached through faces, where some go so far beyond their own.
+fn spread(basin: &Basin, mut reach: Vec<f64>) -> Result<Vec<bool>> {
+    let (plane, mut within) = (&basin.plane, vec![false; reach.len()]);
+    loop {
+        let (all, mut further) = (plane.bordered(|e| reach[e])?, false);
+        for face in plane.faces() {
+            plane.each_across(face, |e, other| {
+                if all[other] > 0.0 && !basin.dead[e] {
+                    let half = plane.half_length(face.axis(), e);
+                    within[e] |= all[other] > half;
+                    let left = all[other] - 2.0 * half;
+                    if left > reach[e].max(0.0) {
+                        (reach[e], further) = (left, true);
+                    }
+                }
+            });
+        }
+        if plane.greatest([f64::from(further)])?[0] == 0.0 {
+            return Ok(within);
+        }
     }
 }
 

@@ -11,7 +11,7 @@ impl Coast {
     pub(super) fn wanted(&mut self, state: &[f64], rate: Option<&[f64]>) -> Result<Vec<bool>> {
         let survey = Survey::take(scene!(self, state), rate);
         if rate.is_some() {
-            survey.follow(&self.basin.plane, &mut self.broken)?;
+            survey.follow(&self.basin, &mut self.broken)?;
         }
         let mut rough = survey.shallow(&self.basin)?;
         self.rim.mark(&self.basin, state, &self.flow.u, &mut rough);

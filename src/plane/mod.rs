@@ -128,6 +128,10 @@ impl Plane {
         }
     }
 
+    pub fn half_length(&self, axis: usize, element: usize) -> f64 {
+        self.axes[axis].jacobian(self.on_axis(axis, element, 0).0)
+    }
+
     pub fn place(&self, element: usize, node: usize) -> Option<Point> {
         let at = |axis: usize| {
             let (e, i) = self.on_axis(axis, element, node);
