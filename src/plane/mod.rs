@@ -6,14 +6,15 @@
 
 mod cell;
 mod link;
+mod loops;
 mod skin;
 
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 pub use cell::{Cell, Face, Nodes, NodesMut, Room};
-pub(crate) use cell::{axes, cells, faces};
 pub use link::Link;
+pub(crate) use loops::{axes, cells, faces};
 pub use skin::Skin;
 
 use crate::error::Point;
