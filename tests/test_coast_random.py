@@ -23,7 +23,8 @@ def random_side(rng, depth, level, plane):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("seed", range(FUZZ_ROUNDS // 40))
+# In the last, a pit lies behind a step between two elements, and its water must not gather speed.
+@pytest.mark.parametrize("seed", dict.fromkeys([*range(FUZZ_ROUNDS // 40), 630]))
 def test_a_random_coast_runs_to_its_end(seed):
     rng = np.random.default_rng(seed)
     depth, degree, plane = 10 ** rng.uniform(-1, 2), int(rng.integers(1, 7)), seed % 3 > 0

@@ -58,7 +58,7 @@ pub fn write<S: Simd, const D: usize>(
     }
     let idle = flow.is_dry(cell.block) && !is_reached(cell, scene, flow);
     if kind.volumes && !idle {
-        volumes::add_rates(cell, scene, flow, (ht, mt));
+        volumes::add_rates(cell, scene, flow, room, (ht, mt));
     }
     if let Some(source) = forcing.source {
         add_source(cell, scene, flow, (source, forcing.step), (ht, mt));

@@ -8,7 +8,7 @@ use super::joints::{INLET, Joint, OPEN, ROUGH, WALL};
 use super::rim::Datum;
 use crate::mesh::{Element, Side};
 use crate::operators::V;
-use crate::plane::{Cell, Face, NodesMut};
+use crate::plane::{Cell, Face, NodesMut, Room};
 use crate::shallow::{Flux, Water, flux, limited, pull};
 
 /// A bed has a kink where it bends within a cell by this share of the depth.
@@ -105,11 +105,12 @@ pub fn add_rates<S: Simd, const D: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
     flow: &Flow,
+    room: &mut Room,
     (ht, mt): (&mut NodesMut<S>, &mut [NodesMut<S>; D]),
 ) {
-    along::<S, D, 0>(cell, scene, flow, (ht, mt));
+    along::<S, D, 0>(cell, scene, flow, room, (ht, mt));
     if D == 2 {
-        along::<S, D, 1>(cell, scene, flow, (ht, mt));
+        along::<S, D, 1>(cell, scene, flow, room, (ht, mt));
     }
 }
 
@@ -118,11 +119,14 @@ fn along<S: Simd, const D: usize, const AXIS: usize>(
     cell: &Cell<S, D>,
     scene: &Scene,
     flow: &Flow,
+    room: &mut Room,
     (ht, mt): (&mut NodesMut<S>, &mut [NodesMut<S>; D]),
 ) {
     let Scene { basin, regime, .. } = scene;
     let (across, along) = (AXIS.min(D - 1), (1 - AXIS).min(D - 1));
     let (g, rough) = (basin.physics.gravity, regime.lanes(cell, ROUGH));
+    // The depths that get over the element's own faces, where the bed may step.
+    let ([mut first_sill, mut last_sill], _) = cell.room(room);
     for face in [Face(2 * AXIS), Face(2 * AXIS + 1)] {
         let joint = regime.joints.at(cell, face);
         let lift = rough.or(joint.cut()).keep(joint.lift);
@@ -132,8 +136,10 @@ fn along<S: Simd, const D: usize, const AXIS: usize>(
         for j in 0..cell.along {
             let (i, (flux, carried)) =
                 (face.node(cell.n, j), through(cell, scene, flow, (face, &joint), j));
+            let own = face.side().opposite() as usize;
+            if own == 1 { &mut first_sill } else { &mut last_sill }.set(j, flux.passing[own]);
             ht.add(i, -lift * flux.mass);
-            mt[across].add(i, -lift * flux.momentum[face.side().opposite() as usize]);
+            mt[across].add(i, -lift * flux.momentum[own]);
             if D == 2 {
                 mt[along].add(i, -lift * carried);
             }
@@ -152,12 +158,13 @@ fn along<S: Simd, const D: usize, const AXIS: usize>(
             [h, h + bed.at($i), u[across].at($i), drift]
         }};
     }
-    for first in (0..cell.along).map(|line| line * gap) {
+    for line in 0..cell.along {
+        let first = line * gap;
         // Each round takes the face before cell k, and so completes the cell before that.
         let (mut behind, mut here) = (read!(first), read!(first + stride));
         let (mut slope, mut earlier) = ([cell.zero; 4], [cell.zero; 3]);
         let mut sides = [shifted(behind, slope, 0.0); 2];
-        let mut passed = behind[0];
+        let mut passed = first_sill.at(line);
         for k in 1..cell.n {
             let (width, own) = (&widths[k], here);
             if k + 1 < cell.n {
@@ -183,7 +190,7 @@ fn along<S: Simd, const D: usize, const AXIS: usize>(
             (earlier, passed) = ([flux.mass, flux.momentum[1], carried], flux.passing[1]);
             sides = [right, shifted(own, slope, width.reach[1])];
         }
-        earlier[1] += pull(g, [sides[0].0, sides[1].0], [passed, sides[1].0.h]);
+        earlier[1] += pull(g, [sides[0].0, sides[1].0], [passed, last_sill.at(line)]);
         let (i, factor) = (first + (cell.n - 1) * stride, scale * widths[cell.n - 1].inverse);
         ht.add(i, factor * earlier[0]);
         mt[across].add(i, factor * earlier[1]);
