@@ -96,8 +96,27 @@ def endurance(_: Path) -> None:
     show("  mean level over the sea", run.mass[1:].reshape(4, -1).mean(axis=1) / (250 * 160))
 
 
+def resolution(_: Path) -> None:
+    """The height lost in ten wavelengths of a flat flume, against elements a quarter of one."""
+    for length in (48, 92):
+        k = 2 * np.pi / length
+        period = 2 * np.pi / np.sqrt(laboratory.G * k * np.tanh(10 * k))
+        for wave in serre.waves.Regular(0.01, period), serre.waves.Jonswap(0.02, period, seed=1):
+            heights = []
+            for size in (0.25, 0.5, 0.75):
+                count = round(14 / size)
+                mesh = serre.Mesh.uniform(0, count * size * length, count, 5)
+                flume = serre.Coast(mesh, bed=-10, boundary=(serre.Open(wave), serre.Open()))
+                run = flume.solve(times=120 * period, statistics=(40 * period, 120 * period))
+                assert run.statistics is not None
+                heights.append(run.statistics.hs[np.abs(mesh.x / length - 10) < 1].mean())
+            losses = 1 - np.array(heights[1:]) / heights[0]
+            show(f"{type(wave).__name__}, {period:.0f} s: lost at sizes 0.5 and 0.75", losses)
+
+
 if __name__ == "__main__":
-    cases = {case.__name__: case for case in (surf, synolakis, berkhoff, island, endurance)}
+    every = surf, synolakis, berkhoff, island, endurance, resolution
+    cases = {case.__name__: case for case in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, help="the folder for the figures")
     parser.add_argument("--cases", nargs="+", choices=cases, default=cases)
