@@ -166,7 +166,7 @@ def odd_arguments(rng):
                 lambda bed, _: call(bed.rotated, angle=30, about=None, window=None),
                 lambda bed, survey: call(bed.overlaid, survey=survey, blend=2),
                 lambda bed, survey: call(survey.overlaid, survey=bed, blend=0),
-                lambda bed, _: call(bed.filled, level=None),
+                lambda bed, _: call(bed.filled, value=None),
                 lambda bed, _: bed,
             ]
         )(bed, survey)

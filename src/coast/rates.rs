@@ -12,8 +12,8 @@ use super::{Scene, smooth, volumes};
 use crate::operators::V;
 use crate::plane::{Cell, NodesMut, Room};
 
-/// The share of a cell's water that a sink may take in an Euler step.
-const SINK: f64 = 0.1;
+/// The share that a sink may take of the water that an Euler step leaves in a cell.
+const SINK: f64 = 0.5;
 
 /// What acts on the water besides its own motion.
 #[derive(Clone, Copy)]
@@ -101,7 +101,8 @@ fn add_source<S: Simd, const D: usize>(
     let rough = scene.regime.lanes(cell, ROUGH);
     for i in 0..cell.size {
         let h = scene.basin.mobile(h.at(i));
-        let gain = rough.pick(rain.at(i).max(h * (-SINK / step)), rain.at(i));
+        let left = ht.at(i).plus(h, cell.splat(1.0 / step)).max(cell.zero);
+        let gain = rough.pick(rain.at(i).max(left * -SINK), rain.at(i));
         ht.add(i, gain);
         for k in 0..D {
             mt[k].add(i, (gain * u[k].at(i)).plus(h, push[k].at(i)));
