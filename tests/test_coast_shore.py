@@ -209,3 +209,11 @@ def test_finite_volumes_surround_a_bore_by_a_depth_however_fine_the_mesh(element
     rough = run._flags[-1] & 1 > 0
     assert rough[(centres > front - 0.8 * depth) & (centres < front)].all()
     assert not rough[centres > front + 1.5 * depth].any()
+
+
+def test_a_sink_lowers_a_lake_at_its_rate_and_leaves_the_beach_dry():
+    mesh = serre.Mesh.uniform(0, 40, 20, 3)
+    lake = serre.Coast(mesh, bed=lambda x: x / 10 - 3, source=lambda x, t: (-0.05, 0))
+    run = lake.solve(times=[0, 20])
+    assert run.eta[-1, run.x < 19] == pytest.approx(-1, abs=0.005)
+    assert not run.wet[-1, run.x > 21].any()
